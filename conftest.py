@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from ecgkf_lite.data.labs import LAB_RECORDS, absent
+from ecgkf_lite.data._physionet.labs import LAB_RECORDS, absent
 
 # Even a test that forgets its `records` mark must not reach PhysioNet.
 os.environ["ECGKF_SERVER"] = (Path(__file__).parent / "no-downloads-in-tests").as_uri()

@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 import ecgkf_lite as ek
 from ecgkf_lite._arrays import Array
-from ecgkf_lite.ecg.denoise import METHODS
+from ecgkf_lite.ecg.denoising.methods import METHODS
 
 from .common import FIFTEEN, FS, high_pass, reference_minute, save
 from .rivals import low_pass, neurokit, wavelets

@@ -25,9 +25,9 @@ from scipy.signal import find_peaks
 
 import ecgkf_lite as ek
 from ecgkf_lite._arrays import Array, Indices
-from ecgkf_lite.ecg.abdominal import tidy_leads
-from ecgkf_lite.ecg.deflation import whitener
-from ecgkf_lite.ecg.fetal_peaks import find_fetal_peaks, qrs_band
+from ecgkf_lite.ecg.separation.deflation import whitener
+from ecgkf_lite.ecg.separation.fetal_peaks import find_fetal_peaks, qrs_band
+from ecgkf_lite.ecg.separation.maternal_peaks import tidy_leads
 
 from .common import FIFTEEN, matches, save
 

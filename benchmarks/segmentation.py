@@ -28,7 +28,7 @@ from scipy.optimize import least_squares
 import ecgkf_lite as ek
 from ecgkf_lite._arrays import Array
 from ecgkf_lite.data.record import BEAT_SYMBOLS, Annotations
-from ecgkf_lite.ecg.prepare import windows
+from ecgkf_lite.ecg.preprocessing import windows
 
 from .common import save
 

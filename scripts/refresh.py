@@ -8,7 +8,7 @@ import nbformat
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 
-from ecgkf_lite.data.labs import LAB_RECORDS, absent
+from ecgkf_lite.data._physionet.labs import LAB_RECORDS, absent
 
 BOOK = Path(__file__).resolve().parents[1] / "book"
 METADATA = {

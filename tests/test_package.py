@@ -13,7 +13,12 @@ MAY_IMPORT = {
     "data": set(),
     "ecg": {"filters", "models", "data"},
     "course": {"filters", "models", "data", "ecg"},
+    "cli": {"filters", "models", "data", "ecg", "course"},
 }
+
+
+def test_every_folder_has_its_place_in_the_order():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(MAY_IMPORT)
 
 
 @pytest.mark.parametrize("layer", MAY_IMPORT)

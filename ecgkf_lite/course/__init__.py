@@ -1,5 +1,6 @@
 """What the notebooks use: one figure style, sliders, and exercise checks. Needs the `course` extra."""
 
+from .._moved import keep_old_paths
 from .exercises import check
 from .figures import figure, show
 from .plots import band, legend, trace
@@ -7,3 +8,5 @@ from .sliders import Slider, explore
 from .style import COLOURS
 
 __all__ = ["COLOURS", "Slider", "band", "check", "explore", "figure", "legend", "show", "trace"]
+
+keep_old_paths(__name__)

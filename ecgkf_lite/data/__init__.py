@@ -1,13 +1,14 @@
 """Recordings and noise."""
 
-from .download import DownloadError
+from .._moved import keep_old_paths
+from ._files.read import read
+from ._files.write import write
+from ._physionet.download import DownloadError
+from ._physionet.records import physionet
+from ._physionet.sleep import has_sleep_minute, sleep_minute
 from .example import example_ecg
 from .noise import add_noise, coloured_noise, mains_noise, white_noise
-from .physionet import physionet
-from .read import read
 from .record import Annotations, Record
-from .sleep import has_sleep_minute, sleep_minute
-from .write import write
 
 __all__ = [
     "Annotations",
@@ -24,3 +25,5 @@ __all__ = [
     "white_noise",
     "write",
 ]
+
+keep_old_paths(__name__)

@@ -1,5 +1,6 @@
 """State estimation. Nothing here knows about hearts."""
 
+from .._moved import keep_old_paths
 from .angles import wrap
 from .diagnostics import Diagnostics, diagnose
 from .ensemble import ensemble_filter
@@ -32,3 +33,5 @@ __all__ = [
     "unscented_transform",
     "wrap",
 ]
+
+keep_old_paths(__name__)

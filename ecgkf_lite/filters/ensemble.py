@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Array, Seed, positive, whole
-from . import ensemble_kernel
+from ._compiled import ensemble as compiled
+from ._compiled.ensemble import ROUNDING, Mask, root
 from .angles import wrap
-from .ensemble_kernel import ROUNDING, Mask, root
 from .matrices import as_observations, each_step
 from .members import OverMembers
 from .model import LinearModel, NonlinearModel
@@ -57,9 +57,7 @@ def ensemble_filter(
     x_angle = np.isin(np.arange(d), angles)
     z_angle = np.isin(np.arange(m), nonlinear.angle_observations if nonlinear else ())
     advance, observe = _functions(model, n, m)
-    predict, correct = (
-        (_predict, _correct) if reference else (ensemble_kernel.predict, ensemble_kernel.correct)
-    )
+    predict, correct = (_predict, _correct) if reference else (compiled.predict, compiled.correct)
     # Noise inside h is in the predicted observations already, and must not be counted twice.
     Rs = np.zeros((n, m, m)) if noise_in_h else each_step(model.R, "R", n).copy()
     no_noise = np.zeros((m, members))

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Array
-from .kalman_kernel import run_filter
+from ._compiled.kalman import run_filter
 from .matrices import as_observations, each_step, symmetric
 from .model import LinearModel
 from .results import FilterRun

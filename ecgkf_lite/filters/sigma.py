@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Array, ShortRepr, as_array, positive
+from ._compiled.ensemble import root as square_root
 from .angles import wrap_components
-from .ensemble_kernel import root as square_root
 from .matrices import as_covariance, as_vector, symmetric
 from .model import Function
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._arrays import Array
+from ._compiled.kalman import run_smoother
 from .angles import wrap_components
-from .kalman_kernel import run_smoother
 from .matrices import symmetric
 from .results import FilterRun, Smoothed
 from .update import informative

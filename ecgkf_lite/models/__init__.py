@@ -1,5 +1,6 @@
 """State-space models and simulators."""
 
+from .._moved import keep_old_paths
 from .autoregressive import ar_model, ar_spectrum, arma_model
 from .bands import band_model
 from .beat import Beat, typical_beat
@@ -35,3 +36,5 @@ __all__ = [
     "simulate_ecg",
     "typical_beat",
 ]
+
+keep_old_paths(__name__)

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from scipy.signal import periodogram
 
 from .._arrays import Array, ShortRepr, as_array, as_signal, whole
+from ._compiled.dual import RUNAWAY, dual_kernel
 from .autoregressive import ar_spectrum
-from .dual_kernel import RUNAWAY, dual_kernel
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from .._arrays import Array, ShortRepr, as_array, positive
 from ..filters import FilterRun, NonlinearModel, extended_filter, wrap
 from ..filters.matrices import as_covariance, as_observations, as_vector
+from ._compiled.ekf17 import Settings, ekf17_kernel
 from .beat import Beat
 from .ekf2 import check_diagonal, per_sample
-from .ekf17_kernel import Settings, ekf17_kernel
 
 
 @dataclass(frozen=True, repr=False, eq=False)

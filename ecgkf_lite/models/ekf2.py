@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from .._arrays import Array, ShortRepr, as_array, positive
 from ..filters import FilterRun, NonlinearModel, extended_filter, wrap
 from ..filters.matrices import as_covariance, as_observations, as_vector
+from ._compiled.ekf2 import ekf2_kernel
 from .beat import Beat
-from .ekf2_kernel import ekf2_kernel
 
 
 @dataclass(frozen=True, repr=False, eq=False)

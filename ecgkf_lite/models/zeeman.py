@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Array, Seed, ShortRepr, as_array, as_signal, positive
 from ..filters import NonlinearModel
-from ..filters.ensemble_kernel import root
+from ..filters._compiled.ensemble import root
 from ..filters.matrices import as_covariance, as_vector
 
 

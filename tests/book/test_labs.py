@@ -7,7 +7,7 @@ import pytest
 
 from ecgkf_lite.course import figures
 from ecgkf_lite.data import sleep
-from ecgkf_lite.data.labs import LAB_RECORDS
+from ecgkf_lite.data._physionet.labs import LAB_RECORDS
 from tests.book.pages import ROOT, cells
 
 LABS = ROOT / "book" / "labs"
@@ -21,7 +21,7 @@ def test_every_lab_lists_its_records():
     "lab", [pytest.param(lab, marks=pytest.mark.records(*names)) for lab, names in LAB_RECORDS.items()]
 )
 def test_a_lab_reads_only_the_records_that_it_lists(lab, monkeypatch):
-    module, asked, names = sys.modules["ecgkf_lite.data.physionet"], set(), {}
+    module, asked, names = sys.modules["ecgkf_lite.data._physionet.records"], set(), {}
     monkeypatch.setattr(module, "fetch", lambda name: asked.add(name) or module.find(name))
     monkeypatch.setattr(figures, "display", lambda *_, **__: None)
     monkeypatch.chdir(LABS)

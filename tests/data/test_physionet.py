@@ -11,8 +11,9 @@ from numpy.testing import assert_allclose
 
 import ecgkf_lite as ek
 from ecgkf_lite import cli
-from ecgkf_lite.data import DownloadError, download
-from ecgkf_lite.data.physionet import find
+from ecgkf_lite.data import DownloadError
+from ecgkf_lite.data._physionet import download
+from ecgkf_lite.data._physionet.records import find
 
 MICROVOLTS = 500 * np.sin(np.arange(1000) / 9)[:, None]
 

@@ -10,7 +10,8 @@ from numpy.testing import assert_allclose
 from scipy.io import savemat
 
 import ecgkf_lite as ek
-from ecgkf_lite.data import Record, limits, write
+from ecgkf_lite.data import Record, write
+from ecgkf_lite.data._files import limits
 
 X = ek.simulate_ecg(4, 360, respiration=0.3, rng=0).signal.round(3)
 T = np.arange(len(X)) / 360

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.ndimage import map_coordinates
 from scipy.signal import butter, sosfiltfilt
 
-from ecgkf_lite.ecg.loops import best_predecessors, both_ways, shifted_rows
+from ecgkf_lite.ecg._compiled import best_predecessors, both_ways, shifted_rows
 
 X = np.random.default_rng(0).normal(size=500).cumsum()
 

@@ -5,7 +5,7 @@ from scipy.linalg import solve_discrete_lyapunov
 
 import ecgkf_lite as ek
 from ecgkf_lite.models import band_model
-from ecgkf_lite.models.bands_kernel import smooth_bands
+from ecgkf_lite.models._compiled.bands import smooth_bands
 
 
 @pytest.mark.parametrize("fs", [100, 2000])

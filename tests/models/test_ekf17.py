@@ -7,11 +7,11 @@ from numpy.testing import assert_allclose
 
 import ecgkf_lite as ek
 from ecgkf_lite.ecg import cardiac_phase, fit_ekf2, fit_ekf17
-from ecgkf_lite.ecg.ekf17 import amplitude
+from ecgkf_lite.ecg.denoising.ekf17 import amplitude
 from ecgkf_lite.filters import numerical_jacobian, wrap
 from ecgkf_lite.models import ekf2_filter, ekf17_filter, typical_beat
+from ecgkf_lite.models._compiled.ekf17 import ekf17_kernel, hindsight_kernel
 from ecgkf_lite.models.ekf17 import settings
-from ecgkf_lite.models.ekf17_kernel import ekf17_kernel, hindsight_kernel
 
 FS = 128
 SIMULATED = ek.simulate_ecg(60, FS, rng=0)
@@ -51,7 +51,7 @@ def test_with_its_parameters_frozen_it_is_ekf2():
 
 @pytest.mark.parametrize("smoothed", [False, True])
 def test_blocks_give_what_one_run_and_the_rts_smoother_give(monkeypatch, smoothed):
-    monkeypatch.setattr(import_module("ecgkf_lite.ecg.ekf17"), "BLOCK", 70)
+    monkeypatch.setattr(import_module("ecgkf_lite.ecg.denoising.ekf17"), "BLOCK", 70)
     run = ekf17_filter(SHORT, GAPPY)
     whole = ek.smooth(run) if smoothed else run
     assert_allclose(amplitude(SHORT, GAPPY, smoothed), [whole.mean[:, 1], whole.std[:, 1]], atol=1e-9)

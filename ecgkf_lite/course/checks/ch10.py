@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...ecg.prepare import windows
+from ...ecg.preprocessing import windows
 from ..exercises import Wrong, compare
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...ecg.deflation import beat_pairs
+from ...ecg.separation.deflation import beat_pairs
 from ..exercises import compare
 
 

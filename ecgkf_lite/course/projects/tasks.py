@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from .. import exercises
+from .._grading.guard import reveal_kernels, watching
 from ..exercises import NotTried, Wrong
-from .guard import reveal_kernels, watching
 
 Function = Callable[..., Any]
 

@@ -6,8 +6,8 @@ import nbformat
 import pytest
 
 from ecgkf_lite.cli import main
+from ecgkf_lite.course._grading.notebooks import read_notebook
 from ecgkf_lite.course.projects import Project, masters
-from ecgkf_lite.course.projects.notebooks import read_notebook
 from tests.course.projects.tiny import CELLS, save
 
 

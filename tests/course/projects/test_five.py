@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from ecgkf_lite.course import figures
-from ecgkf_lite.course.projects.grader import Settings, grade_file
-from ecgkf_lite.course.projects.masters import CHECKOUT, assign, find_master, handout
-from ecgkf_lite.course.projects.notebooks import read_notebook
+from ecgkf_lite.course._grading.grader import Settings, grade_file
+from ecgkf_lite.course._grading.masters import CHECKOUT, assign, find_master, handout
+from ecgkf_lite.course._grading.notebooks import read_notebook
 
 HERE = Path(__file__).parent
 PATIENT = Settings(timeout=600)  # the test machine may be busy

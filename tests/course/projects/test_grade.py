@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from ecgkf_lite.cli import main
-from ecgkf_lite.course.projects.grader import Settings, grade_file
+from ecgkf_lite.course._grading.grader import Settings, grade_file
 from tests.course.projects.tiny import CELLS, RIGHT, filled, save
 
 NASTY = '=HYPERLINK("x")<script>alert(1)</script>'

@@ -2,10 +2,10 @@
 
 import pytest
 
+from ecgkf_lite.course._grading.graft import lift, trusted_copy
+from ecgkf_lite.course._grading.masters import read_master
+from ecgkf_lite.course._grading.notebooks import read_notebook
 from ecgkf_lite.course.projects import Project
-from ecgkf_lite.course.projects.graft import lift, trusted_copy
-from ecgkf_lite.course.projects.masters import read_master
-from ecgkf_lite.course.projects.notebooks import read_notebook
 from tests.course.projects.tiny import RIGHT, filled, save
 
 MODEL = "ek.LinearModel(F=1, H=1, Q=0, R=R, x0=0, P0=P)"
@@ -82,7 +82,7 @@ def test_cells_may_be_reordered_unmarked_or_given_an_import(master, passed):
         ),
         ("", "yield W(*A(P, R))[0]"),
         ("import sys", "sys.settrace(None); return W(*A(P, R))[0]"),
-        ("from ecgkf_lite.models.ekf2_kernel import _bell", "return _bell(0.0) * P / (P + R)"),
+        ("from ecgkf_lite.models._compiled.ekf2 import _bell", "return _bell(0.0) * P / (P + R)"),
     ],
 )
 @pytest.mark.filterwarnings("ignore:.*found in sys.modules")

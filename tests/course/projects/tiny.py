@@ -2,7 +2,7 @@
 
 import json
 
-from ecgkf_lite.course.projects.masters import handout, read_master
+from ecgkf_lite.course._grading.masters import handout, read_master
 
 HEADER = '# ecgkf hand-out: format 1, project tiny\nSTUDENT = "reader"'
 GIVEN = """# Given

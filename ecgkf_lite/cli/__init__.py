@@ -1,0 +1,5 @@
+"""The `ecgkf` command."""
+
+from .commands import main
+
+__all__ = ["main"]

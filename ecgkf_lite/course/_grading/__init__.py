@@ -1,0 +1,1 @@
+"""Making hand-outs, and grading what comes back."""

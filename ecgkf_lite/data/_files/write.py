@@ -1,0 +1,72 @@
+"""Save a recording as CSV or WFDB, whole or not at all."""
+
+import csv
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from ..record import Record
+
+
+def output_files(path: Path) -> list[Path]:
+    """The files that `write(path, ...)` makes, or an error if it cannot."""
+    if path.suffix.lower() == ".csv":
+        return [path]
+    if path.suffix not in (".hea", ".dat", ""):
+        raise ValueError(f"{path} must end in .csv, or in .hea for WFDB.")
+    if not re.fullmatch(r"[\w-]+", path.stem, re.ASCII):
+        raise ValueError(f"{path}: a WFDB record's name may hold only plain letters, digits, _ and -.")
+    return [path.with_suffix(".dat"), path.with_suffix(".hea")]
+
+
+@contextmanager
+def atomically(*paths: Path) -> Iterator[Path]:
+    """A scratch folder. If all goes well, its files of the same names then replace `paths`, in order."""
+    with TemporaryDirectory(prefix=".partial-", dir=paths[0].parent) as scratch:
+        yield Path(scratch)
+        for path in paths:
+            Path(scratch, path.name).replace(path)
+
+
+def write(path: str | os.PathLike[str], record: Record) -> None:
+    """Write CSV if the path ends in .csv, and 16-bit WFDB if it ends in .hea. `read` opens both."""
+    files = output_files(Path(path))
+    with atomically(*files) as scratch:
+        (_write_csv if len(files) == 1 else _write_wfdb)(scratch / files[-1].name, record)
+
+
+def _write_csv(path: Path, record: Record) -> None:
+    titles = [
+        f"{lead} ({unit})" if unit else lead for lead, unit in zip(record.leads, record.units, strict=True)
+    ]
+    # A spreadsheet would run a name that begins like a formula.
+    titles = [re.sub(r"^(?=[=+@-])", "'", " ".join(title.split())) for title in titles]
+    row = "%.6f" + ",%.7g" * len(titles) + "\n"
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerow(["time (s)", *titles])
+        for start in range(0, len(record.signal), 100_000):
+            part = record.signal[start : start + 100_000]
+            table = np.column_stack([(start + np.arange(len(part))) / record.fs, part])
+            file.write((row * len(table) % tuple(table.ravel().tolist())).replace("nan", ""))
+
+
+def _write_wfdb(path: Path, record: Record) -> None:
+    import wfdb
+
+    def plain(text: str) -> str:
+        return " ".join(text.encode("ascii", "replace").decode().split())
+
+    wfdb.wrsamp(
+        path.stem,
+        record.fs,
+        units=[re.sub(r"[^\w/%]", "", plain(unit)) or "adu" for unit in record.units],
+        sig_name=[plain(lead) for lead in record.leads],
+        p_signal=record.signal,
+        fmt=["16"] * len(record.leads),
+        write_dir=str(path.parent),
+    )

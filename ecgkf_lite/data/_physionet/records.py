@@ -1,0 +1,103 @@
+"""Records from PhysioNet: from ECGKF_DATA, else from the user's cache, else by download."""
+
+import os
+import re
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from platformdirs import user_cache_path
+
+from .._files.wfdb_files import files_named_in, read_wfdb
+from ..record import Annotations, Record
+from .download import DownloadError, NotFoundError, download
+
+SERVER = "https://physionet.org/files"
+VERSION = "1.0.0"
+ANNOTATORS = {"qtdb": ("q1c", "pu0"), "challenge-2013": ("fqrs",)}  # elsewhere, "atr"
+WORD = r"\w[\w.-]*"  # a file or folder name that cannot lead out of its folder
+
+
+def physionet(name: str, start: float = 0.0, stop: float | None = None) -> Record:
+    """A record such as "mitdb/100", from `start` to `stop` seconds, with voltages in mV.
+
+    Its `annotations` are keyed by file extension: `record.annotations["atr"].beats`. The record is looked
+    for under the folder in ECGKF_DATA, then in the cache, and is otherwise downloaded into the cache.
+    """
+    record = read_wfdb(fetch(name), _annotators(name))
+    n = len(record.signal)
+    first, last = round(start * record.fs), n if stop is None else round(stop * record.fs)
+    if not 0 <= first < last <= n:
+        raise ValueError(f"start and stop must lie in order within the {n / record.fs:g} s of {name}.")
+    marks = {}
+    for key, all_marks in record.annotations.items():
+        inside = (all_marks.samples >= first) & (all_marks.samples < last)
+        marks[key] = Annotations(all_marks.samples[inside] - first, all_marks.symbols[inside])
+    return replace(record, signal=np.array(record.signal[first:last]), annotations=marks)
+
+
+def find(name: str) -> Path | None:
+    """The path of a record without its extension, if the whole record is on this machine."""
+    if not isinstance(name, str) or not re.fullmatch(f"{WORD}(/{WORD})+", name, re.ASCII):
+        raise ValueError(f'name must be a database and a record, like "mitdb/100", not {name!r}.')
+    folders = [Path(os.environ["ECGKF_DATA"]).expanduser()] if os.environ.get("ECGKF_DATA") else []
+    return next((folder / name for folder in [*folders, cache()] if _whole(folder / f"{name}.hea")), None)
+
+
+def cache() -> Path:
+    """The folder that downloads go to: ECGKF_CACHE, else the user's cache."""
+    return Path(os.environ.get("ECGKF_CACHE") or user_cache_path("ecgkf", appauthor=False)).expanduser()
+
+
+def fetch(name: str) -> Path:
+    """As `find`, but a record that is not on this machine is downloaded first."""
+    if found := find(name):
+        return found
+    stem = cache() / name
+    database, *folders, record = name.split("/")
+    url = "/".join([os.environ.get("ECGKF_SERVER", SERVER).rstrip("/"), database, VERSION, *folders])
+    try:
+        stem.parent.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(prefix=".partial-", dir=stem.parent) as scratch:
+            _download_record(url, Path(scratch, record), _annotators(name))
+            # The header goes last, since a record without one does not count as being there.
+            for file in sorted(
+                Path(scratch).iterdir(), key=lambda f: (f.name == f"{record}.hea", f.suffix == ".hea")
+            ):
+                file.replace(stem.parent / file.name)
+    except NotFoundError as error:
+        raise NotFoundError(f"{name} is not on the server ({error}). Check the name.") from None
+    except (ValueError, OSError) as error:
+        raise DownloadError(
+            f"{name} is not on this machine and could not be downloaded ({error}). Run `ecgkf fetch {name}` "
+            f"where there is a network, or set ECGKF_DATA to a folder that holds {name}.hea and its files."
+        ) from None
+    return stem
+
+
+def _annotators(name: str) -> tuple[str, ...]:
+    return ANNOTATORS.get(name.split("/")[0], ("atr",))
+
+
+def _whole(header: Path, segment: bool = False) -> bool:
+    try:
+        files = [header.with_name(name) for name in files_named_in(header)]
+    except (OSError, ValueError):
+        return False
+    return all(not segment and _whole(f, True) if f.suffix == ".hea" else f.is_file() for f in files)
+
+
+def _download_record(url: str, stem: Path, annotators: tuple[str, ...]) -> None:
+    wanted = [f"{stem.name}.hea"]
+    for file in wanted:  # the list grows as headers arrive
+        if not re.fullmatch(WORD, file, re.ASCII):
+            raise ValueError(f"its header names a file outside its folder, {file!r}")
+        download(f"{url}/{file}", stem.with_name(file))
+        if file.endswith(".hea"):
+            wanted += [name for name in files_named_in(stem.with_name(file)) if name not in wanted]
+    for file in (f"{stem.name}.{annotator}" for annotator in annotators):
+        with suppress(NotFoundError):  # many records have no annotations
+            download(f"{url}/{file}", stem.with_name(file))
+    read_wfdb(stem, annotators)  # a server that sends no length can stop short without a word

@@ -1,0 +1,1 @@
+"""Find the beats, give each sample its phase, and fit the mean beat (chapter 8)."""

@@ -1,0 +1,1 @@
+"""Mark where each wave begins, peaks and ends (chapter 13)."""

@@ -1,0 +1,1 @@
+"""The models' own filters as numba loops. Each is tested equal to its plain form."""
