@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.signal import periodogram
 
 from .._arrays import Array, ShortRepr, as_array, as_signal, whole
-from ._compiled.dual import RUNAWAY, dual_kernel
+from ._compiled.dual import RUNAWAY, dual_loop
 from .autoregressive import ar_spectrum
 
 
@@ -60,7 +60,7 @@ def dual_filter(
     if as_array(drift, "drift").ndim or drift < 0:
         raise ValueError(f"drift is a variance, so it must be one number of at least 0, not {drift!r}.")
     r = _variances(_noise_floor(seen) if R is None else R, "R", len(z))
-    loop = _reference if reference else dual_kernel
+    loop = _reference if reference else dual_loop
 
     def run(Q: ArrayLike) -> DualRun:
         q = _variances(Q, "Q", len(z))

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .._arrays import Array, ShortRepr, as_array, positive
 from ..filters import FilterRun, NonlinearModel, extended_filter, wrap
 from ..filters.matrices import as_covariance, as_observations, as_vector
-from ._compiled.ekf17 import Settings, ekf17_kernel
+from ._compiled.ekf17 import Settings, ekf17_loop
 from .beat import Beat
 from .ekf2 import check_diagonal, per_sample
 
@@ -131,7 +131,7 @@ def ekf17_filter(model: Ekf17Model, z: ArrayLike, *, reference: bool = False) ->
         run = extended_filter(model.nonlinear(n), z)
         return replace(run, mean=np.clip(run.mean, *model._box()))  # as f did before it used them
     fixed = settings(model)
-    trail, _ = ekf17_kernel(fixed, per_sample(model.omega, n), model.x0, model.P0, z, True)
+    trail, _ = ekf17_loop(fixed, per_sample(model.omega, n), model.x0, model.P0, z, True)
     F, Q = np.empty((2, n, d, d))
     F[:], Q[:] = np.diag([1, 1, *np.full(d - 2, model.rho)]), np.diag([0, 0, *fixed.q[d:]])
     F[:, 1] += trail.row

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .._arrays import Array, ShortRepr, as_array, positive
 from ..filters import FilterRun, NonlinearModel, extended_filter, wrap
 from ..filters.matrices import as_covariance, as_observations, as_vector
-from ._compiled.ekf2 import ekf2_kernel
+from ._compiled.ekf2 import ekf2_loop
 from .beat import Beat
 
 
@@ -104,4 +104,4 @@ def ekf2_filter(model: Ekf2Model, z: ArrayLike, *, reference: bool = False) -> F
         return extended_filter(model.nonlinear(len(z)), z)
     kernels, omega = model.beat.parameters.reshape(3, -1), per_sample(model.omega, len(z))
     q, r = np.diag(model.Q).copy(), np.diag(model.R).copy()
-    return FilterRun(*ekf2_kernel(kernels, omega, 1 / model.fs, q, r, model.x0, model.P0, z), (0,))
+    return FilterRun(*ekf2_loop(kernels, omega, 1 / model.fs, q, r, model.x0, model.P0, z), (0,))

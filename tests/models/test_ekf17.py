@@ -10,7 +10,7 @@ from ecgkf_lite.ecg import cardiac_phase, fit_ekf2, fit_ekf17
 from ecgkf_lite.ecg.denoising.ekf17 import amplitude
 from ecgkf_lite.filters import numerical_jacobian, wrap
 from ecgkf_lite.models import ekf2_filter, ekf17_filter, typical_beat
-from ecgkf_lite.models._compiled.ekf17 import ekf17_kernel, hindsight_kernel
+from ecgkf_lite.models._compiled.ekf17 import ekf17_loop, hindsight_loop
 from ecgkf_lite.models.ekf17 import settings
 
 FS = 128
@@ -62,8 +62,8 @@ def test_the_backward_pass_gives_the_slope_of_the_likelihood():
     q, p0 = np.zeros(32), np.zeros(17)
     q[:5], q[16:22], p0[1:7] = 1e-3, 1e-5, 1e-2
     model = replace(SHORT, Q=np.diag(q), P0=np.diag(p0))
-    trail, _ = ekf17_kernel(settings(model), model.omega, model.x0, model.P0, GAPPY, False)
-    _, _, seen, expected = hindsight_kernel(trail, model.rho, np.zeros(17), np.zeros((17, 17)))
+    trail, _ = ekf17_loop(settings(model), model.omega, model.x0, model.P0, GAPPY, False)
+    _, _, seen, expected = hindsight_loop(trail, model.rho, np.zeros(17), np.zeros((17, 17)))
     for j in 2, 16, 21:
         up, down = (replace(model, Q=np.diag(q + step * np.eye(32)[j])) for step in (1e-9, -1e-9))
         slope = (ekf17_filter(up, GAPPY).log_likelihood - ekf17_filter(down, GAPPY).log_likelihood) / 2e-9
@@ -88,7 +88,7 @@ def test_half_an_hour_of_ectopic_beats_and_saturation_leaves_the_kernels_in_plac
     model = fit_ekf17(x, 360, phase)
     state, P, beat = model.x0, model.P0, model.beat
     for _ in range(6):
-        trail, P = ekf17_kernel(settings(model), model.omega, state, P, np.column_stack([phase, x]), False)
+        trail, P = ekf17_loop(settings(model), model.omega, state, P, np.column_stack([phase, x]), False)
         state, widths, centres = trail.mean[-1], trail.mean[:, 7:12], trail.mean[:, 12:]
         assert widths.min() > 0 and np.abs((centres - beat.centres) / beat.widths).max() < 1.001
     assert np.linalg.eigvalsh(P).min() > 0

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._arrays import Array, Indices, ShortRepr, as_signal
-from ...models._compiled.ekf17 import ekf17_kernel
+from ...models._compiled.ekf17 import ekf17_loop
 from ...models.ekf17 import Ekf17Model, settings
 from ..beats.detect import find_r_peaks
 from ..beats.mean_beat import fit_beat
@@ -59,7 +59,7 @@ def kernel_code(x: ArrayLike, fs: float, kernels: int = 5) -> KernelCode:
     R = np.diag([1e-6, max(np.nanvar(x - beat(phase)), 1e-6 * np.nanvar(x))])
     x0 = np.array([phase[0], beat(phase[0]), *beat.parameters])
     model = Ekf17Model(beat, omega, fs, Q, R, x0, np.diag([0, 0, *spread]), MEMORY)
-    trail, _ = ekf17_kernel(settings(model), omega, x0, model.P0, np.column_stack([phase, x]), False)
+    trail, _ = ekf17_loop(settings(model), omega, x0, model.P0, np.column_stack([phase, x]), False)
     # The filter knows a kernel best just after passing over it.
     passed = 2 * np.pi * np.arange(len(peaks))[:, None] + np.tile(beat.centres + 1.5 * beat.widths, 3)
     at = np.minimum(np.searchsorted(turned, passed), len(x) - 1)

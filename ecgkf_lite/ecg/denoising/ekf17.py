@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import block_diag
 
 from ..._arrays import Array, as_signal
-from ...models._compiled.ekf17 import ekf17_kernel, hindsight_kernel
+from ...models._compiled.ekf17 import ekf17_loop, hindsight_loop
 from ...models.ekf17 import Ekf17Model, settings
 from .ekf2 import fit_ekf2
 
@@ -53,14 +53,14 @@ def amplitude(model: Ekf17Model, z: Array, smoothed: bool) -> tuple[Array, Array
     for first in range(0, len(z), BLOCK):
         part = slice(first, first + BLOCK)
         checkpoints.append((part, state, P))
-        trail, P = ekf17_kernel(fixed, model.omega[part], state, P, z[part], False)
+        trail, P = ekf17_loop(fixed, model.omega[part], state, P, z[part], False)
         state, mean[part], variance[part] = trail.mean[-1].copy(), trail.mean[:, 1], trail.with_s[:, 1]
     if smoothed:
         # Filtering each block again from its checkpoint costs less than keeping its trail.
         pull, N = np.zeros(len(P)), np.zeros(P.shape)
         for part, state, P in reversed(checkpoints):
-            trail, _ = ekf17_kernel(fixed, model.omega[part], state, P, z[part], False)
-            mean[part], variance[part], _, _ = hindsight_kernel(trail, model.rho, pull, N)
+            trail, _ = ekf17_loop(fixed, model.omega[part], state, P, z[part], False)
+            mean[part], variance[part], _, _ = hindsight_loop(trail, model.rho, pull, N)
     return mean, np.sqrt(np.maximum(variance, 0))
 
 
@@ -77,5 +77,5 @@ def _evidence(model: Ekf17Model, z: Array, part: slice) -> Array:
     """How hard the data pull on each term of the process noise, and how hard the model expects them to."""
     theta = z[part.start, 0] - model.omega[part.start] / model.fs
     x0 = np.array([theta, model.beat(theta), *model.beat.parameters])
-    trail, P = ekf17_kernel(settings(model), model.omega[part], x0, model.P0, z[part], False)
-    return np.array(hindsight_kernel(trail, model.rho, np.zeros(len(P)), np.zeros(P.shape))[2:])
+    trail, P = ekf17_loop(settings(model), model.omega[part], x0, model.P0, z[part], False)
+    return np.array(hindsight_loop(trail, model.rho, np.zeros(len(P)), np.zeros(P.shape))[2:])

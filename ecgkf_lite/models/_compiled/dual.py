@@ -11,7 +11,7 @@ RUNAWAY = 10.0
 
 
 @njit(cache=True, error_model="numpy")
-def dual_kernel(z: Array, p: int, Q: Array, R: Array, drift: float, power: float) -> tuple[Array, ...]:
+def dual_loop(z: Array, p: int, Q: Array, R: Array, drift: float, power: float) -> tuple[Array, ...]:
     """The signal, its variance, the lagged signal, the coefficients, the innovation and its variance."""
     n = len(z)
     signal, variance, lagged, coefficients = np.empty(n), np.empty(n), np.empty(n), np.empty((n, p))

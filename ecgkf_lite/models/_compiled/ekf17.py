@@ -38,9 +38,7 @@ class Trail(NamedTuple):
     noise: Array  # (n, 2, 2), the corner of B Q Bᵀ
 
 
-def ekf17_kernel(
-    m: Settings, omega: Array, x0: Array, P0: Array, z: Array, full: bool
-) -> tuple[Trail, Array]:
+def ekf17_loop(m: Settings, omega: Array, x0: Array, P0: Array, z: Array, full: bool) -> tuple[Trail, Array]:
     """The filter's trail, with its covariances if `full`, and the last P."""
     # Fresh memory costs more than the arithmetic, and NumPy gets it from the system faster than numba does.
     cov, prior_cov = np.empty((2, len(z) * full, len(x0), len(x0)))
@@ -118,7 +116,7 @@ def _filter(
 
 
 @njit(cache=True, error_model="numpy")
-def hindsight_kernel(trail: Trail, rho: float, pull: Array, N: Array) -> tuple[Array, Array, Array, Array]:
+def hindsight_loop(trail: Trail, rho: float, pull: Array, N: Array) -> tuple[Array, Array, Array, Array]:
     """The smoothed amplitude and its variance, in a form that inverts nothing and needs no stored P.
 
     xˢ = x + P pull and Pˢ = P - P N P, where `pull` and N sum up the later observations. They are zero at

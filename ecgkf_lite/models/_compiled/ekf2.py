@@ -17,7 +17,7 @@ def _bell(u: float) -> float:
     return np.exp(-0.5 * u * u) if abs(u) < 9 else 0.0
 
 
-def ekf2_kernel(
+def ekf2_loop(
     kernels: Array, omega: Array, delta: float, q: Array, r: Array, x0: Array, P0: Array, z: Array
 ) -> tuple[Array, Array, Array, Array, Array, Array, Array, float, Array, Array]:
     """The fields of a FilterRun. `kernels` has the rows heights, widths, centres; q and r are diagonals."""
