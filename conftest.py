@@ -10,6 +10,15 @@ from ecgkf_lite.data._physionet.labs import LAB_RECORDS, absent
 # Even a test that forgets its `records` mark must not reach PhysioNet.
 os.environ["ECGKF_SERVER"] = (Path(__file__).parent / "no-downloads-in-tests").as_uri()
 
+# What starts a notebook's kernel, a browser or the grader. Single tests elsewhere carry the mark themselves.
+SLOW = ["*.ipynb", "tests/book/*", "test_five.py", "test_grade.py", "test_handouts.py"]
+QUICK = "tests/book/test_sources.py"  # only reads the notebooks
+
+
+def pytest_itemcollected(item):
+    if any(map(item.path.match, SLOW)) and not item.path.match(QUICK):
+        item.add_marker("slow")
+
 
 def pytest_runtest_setup(item):
     """A lab, or a test marked `records`, is skipped without its records: no test downloads from PhysioNet."""

@@ -54,12 +54,26 @@ def slides() -> None:
     build("slides")
 
 
-def test() -> None:
-    """run the linter, the type checker, the tests and nbval"""
-    run(PYTHON, "-m", "ruff", "check", ".")
-    run(PYTHON, "-m", "ruff", "format", "--check", ".")
-    run(PYTHON, "-m", "mypy")
-    run(PYTHON, "-m", "pytest", "--nbval", "-n", "auto", "--maxprocesses", 4, "--dist", "loadfile")
+def test(*paths: str, quick: bool = False) -> None:
+    """run the linter, the type checker, the tests and nbval, or only the tests in PATH"""
+    if not paths:
+        run(PYTHON, "-m", "ruff", "check", ".")
+        run(PYTHON, "-m", "ruff", "format", "--check", ".")
+        run(PYTHON, "-m", "mypy")
+    options = ["-m", "not slow"] if quick else ["--nbval"]
+    # A worker takes whole files, so a single file gains nothing from workers.
+    if len(paths) != 1 or Path(located(paths[0])).is_dir():
+        options += ["-n", "auto", "--maxprocesses", "4", "--dist", "loadfile"]
+    run(PYTHON, "-m", "pytest", *options, *map(located, paths))
+
+
+def located(name: str) -> str:
+    """A path, or pytest's PATH::TEST, from the caller's folder or else the course's, made absolute."""
+    path, separator, rest = name.partition("::")
+    for folder in (Path.cwd(), ROOT):
+        if (folder / path).exists():
+            return f"{(folder / path).resolve()}{separator}{rest}"
+    sys.exit(f"There is no file or folder {path}. Give one such as tests/filters or book/linear.")
 
 
 def lab() -> None:
@@ -97,12 +111,16 @@ def main() -> None:
         options.set_defaults(command=command, names=[])
         if command in (refresh, benchmark):
             options.add_argument("names", nargs="*", metavar="NOTEBOOK" if command is refresh else "NAME")
-    arguments = parser.parse_args()
+        if command is test:
+            options.add_argument("names", nargs="*", metavar="PATH", help="a folder, test file or notebook")
+            options.add_argument("--quick", action="store_true", help="no notebooks, browser or grader")
+    flags = vars(parser.parse_args())
+    command, names = flags.pop("command"), flags.pop("names")
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"The course needs Python 3.11 or later. This is {sys.version.split()[0]}.")
     try:
         setup()
-        arguments.command(*arguments.names)
+        command(*names, **flags)
     except KeyboardInterrupt:
         sys.exit(130)
 

@@ -6,7 +6,7 @@ import nbformat
 import pytest
 
 import run
-from scripts import refresh, site_setup
+from scripts import old_notebooks, refresh, site_setup
 
 
 def test_help_needs_only_the_standard_library():
@@ -19,6 +19,49 @@ def test_a_failed_step_stops_the_run():
         run.run(sys.executable, "-c", "raise SystemExit(3)")
 
 
+@pytest.fixture
+def commands(monkeypatch):
+    """What `python run.py WORDS` would run, each command from its tool's name on."""
+
+    def setup():
+        """Installs nothing."""
+
+    def commands(*words):
+        ran = []
+        monkeypatch.setattr(run, "setup", setup)
+        monkeypatch.setattr(run, "run", lambda *command: ran.append(command[2:]))
+        monkeypatch.setattr(sys, "argv", ["run.py", *words])
+        run.main()
+        return ran
+
+    return commands
+
+
+def test_the_quick_run_keeps_the_linters_and_drops_only_what_is_slow(commands):
+    *linters, whole = commands("test")
+    *quick_linters, quick = commands("test", "--quick")
+    assert [command[0] for command in linters] == ["ruff", "ruff", "mypy"] and quick_linters == linters
+    assert "--nbval" in whole and "-m" not in whole
+    assert "not slow" in quick and "--nbval" not in quick
+
+
+def test_a_part_is_found_from_the_callers_folder_or_the_courses(commands, monkeypatch):
+    monkeypatch.chdir(run.ROOT / "tests")
+    assert commands("test", "test_run.py::a") == [("pytest", "--nbval", f"{Path(__file__).resolve()}::a")]
+    (command,) = commands("test", "filters", "book/linear")
+    assert command[-2:] == (str(run.ROOT / "tests" / "filters"), str(run.ROOT / "book" / "linear"))
+    with pytest.raises(SystemExit, match="no file or folder nowhere"):
+        commands("test", "nowhere")
+
+
+@pytest.mark.slow
+def test_an_old_notebook_meets_todays_package_and_its_error_is_reported(tmp_path):
+    source = "import ecgkf_lite\nraise KeyError(ecgkf_lite.__path__[0].encode().hex())"
+    nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)]), tmp_path / "a.ipynb")
+    assert str(run.ROOT / "ecgkf_lite").encode().hex() in old_notebooks.first_error(tmp_path / "a.ipynb")
+
+
+@pytest.mark.slow
 def test_refresh_stores_outputs_and_spares_a_notebook_that_fails(tmp_path):
     path = tmp_path / "a θ.ipynb"
     nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell("print(6 * 7)")]), path)
