@@ -17,7 +17,7 @@ MOVED = {
     "course.projects.notebooks": "course._grading.notebooks",
     "course.projects.reports": "course._grading.reports",
     "course.projects.supervise": "course._grading.supervise",
-    "course.report": "cli.report",
+    "course.report": "cli.plot",
     "data.binary": "data._files.binary",
     "data.columns": "data._files.columns",
     "data.download": "data._physionet.download",

@@ -8,6 +8,7 @@ import nbformat
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 
+from ecgkf_lite.data._files.atomic import atomically
 from ecgkf_lite.data._physionet.labs import LAB_RECORDS, absent
 
 BOOK = Path(__file__).resolve().parents[1] / "book"
@@ -47,9 +48,8 @@ def refresh(path: Path) -> None:
         for output in cell.get("outputs", []):
             # A stored widget is dead. Without it, viewers fall back on its first frame.
             output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
-    draft = path.with_suffix(".tmp")
-    nbformat.write(notebook, draft)
-    draft.replace(path)
+    with atomically(path.parent) as scratch:
+        nbformat.write(notebook, scratch / path.name)
 
 
 if __name__ == "__main__":

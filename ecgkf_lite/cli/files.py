@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from ..data import Record, read, write
+from ..data._files.atomic import write_atomically
 from ..data._files.read import source_files
-from ..data._files.write import atomically, output_files
+from ..data._files.write import output_files
 from ..data.record import is_ecg_lead
 from ..ecg.compression.codec.container import compress, decompress
 from ..ecg.denoising.methods import Denoised, denoise
@@ -59,8 +60,7 @@ def compress_file(
     record = one_lead(read(source, fs), lead)
     data = compress(record.signal[:, 0], record.fs, target, leads=record.leads, units=record.units)
     reached = prdn(record.signal, decompress(data).signal)
-    with atomically(output) as scratch:
-        (scratch / output.name).write_bytes(data)
+    write_atomically(output, data)
     return record, reached
 
 

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+NEAR_ZERO = 1e-3  # of the largest entry: smaller ones are held to its tolerance, since rounding swamps them
+
 
 class Wrong(Exception):
     """What is wrong with an answer, in words for the student."""
@@ -42,13 +44,14 @@ def compare(
     got: Any, right: ArrayLike, what: str, mistakes: Mapping[str, Any] | None = None, rtol: float = 1e-6
 ) -> None:
     """Raise Wrong unless `got` is `right`. `mistakes` maps a diagnosis to the result that betrays it."""
-    got, right = np.squeeze(np.asarray(got, dtype=float)), np.squeeze(right)
+    got = np.squeeze(np.asarray(got, dtype=float))
+    right = np.squeeze(right)
     if got.shape != right.shape:
         raise Wrong(f"{what} has shape {got.shape}, but should have shape {right.shape}.")
 
     def matches(value: ArrayLike) -> bool:
         size = np.abs(np.nan_to_num(value)).max()
-        return np.allclose(got, np.squeeze(value), rtol, 1e-3 * rtol * size, equal_nan=True)
+        return np.allclose(got, np.squeeze(value), rtol, NEAR_ZERO * rtol * size, equal_nan=True)
 
     if matches(right):
         return

@@ -13,6 +13,11 @@ from .style import use_style
 
 WIDTH, DPI = 8, 140  # inches, and dots to the inch
 SHOWN_WIDTH = 760  # pixels on the page
+PNG_EFFORT = 5  # zlib's level, from 0 to 9: a smaller file against a quicker slider
+EXACT_SHARE = 0.25  # of the palette, at most, for exact colours: the rest is needed for smooth edges
+COMMON_PIXELS = 40  # in the half-size picture: a colour with more is a line or a fill, not an edge
+PILLOW_WHITE = 252  # the level, of 255, at which Pillow matches white
+NEAR_WHITE = 10  # levels from that, within which a shade would be taken for the paper
 
 
 def figure(rows: int = 1, columns: int = 1, height: float = 3.0, **options: Any) -> Any:
@@ -38,7 +43,7 @@ def to_png(fig: Figure, colours: int = 256) -> bytes:
     picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     picture = picture.quantize(palette=_palette(picture, colours), dither=Image.Dither.NONE)
     file = BytesIO()
-    picture.save(file, "png", compress_level=5)
+    picture.save(file, "png", compress_level=PNG_EFFORT)
     return file.getvalue()
 
 
@@ -46,12 +51,12 @@ def _palette(picture: Image.Image, colours: int) -> Image.Image:
     """The commonest colours exactly, since an octree would merge pale bands, and its choice for the rest."""
     sample = picture.resize((picture.width // 2, picture.height // 2), Image.Resampling.NEAREST)
     counts = sorted(sample.getcolors(sample.width * sample.height) or [], reverse=True)
-    common = np.array([colour for count, colour in counts[: colours // 4] if count > 40])
+    commonest = counts[: int(EXACT_SHARE * colours)]
+    common = np.array([colour for count, colour in commonest if count > COMMON_PIXELS])
     palette = sample.quantize(colours - len(common), Image.Quantize.FASTOCTREE)
     rest = np.reshape(palette.getpalette() or [], (-1, 3))
-    # Pillow matches white as if it were 252, so a shade near that would take the paper's place.
     chosen = np.vstack([common, rest])
-    near_white = (np.sum((chosen - 252) ** 2, axis=1) < 100) & (chosen.min(axis=1) < 255)
+    near_white = (np.sum((chosen - PILLOW_WHITE) ** 2, axis=1) < NEAR_WHITE**2) & (chosen.min(axis=1) < 255)
     palette.putpalette(chosen[~near_white].ravel().tolist())
     return palette
 

@@ -8,6 +8,10 @@ from numpy.typing import ArrayLike
 
 from .style import COLOURS, ROLES
 
+BAND_OPACITY = 0.22  # of 1: dark enough to see, and pale enough to see the lines through
+LEGEND_COLUMNS = 8  # one for each role, so that a legend is one row
+LEGEND_HANDLE, LEGEND_GAP = 1.4, 1.2  # font sizes: tighter than matplotlib's, so that the row fits
+
 
 def trace(ax: Axes, t: ArrayLike, y: ArrayLike, role: str, label: str | None = None, **look: Any) -> None:
     """Draw a line in the style of its role: truth, observation, estimate, smoothed, model, rival, ..."""
@@ -22,7 +26,7 @@ def band(
     """Shade two standard deviations either side of the mean."""
     mean, std = np.asarray(mean), np.asarray(std)
     ax.fill_between(
-        t, mean - 2 * std, mean + 2 * std, color=COLOURS[role], alpha=0.22, linewidth=0, label=label
+        t, mean - 2 * std, mean + 2 * std, color=COLOURS[role], alpha=BAND_OPACITY, linewidth=0, label=label
     )
 
 
@@ -31,8 +35,8 @@ def legend(ax: Axes) -> None:
     ax.legend(
         loc="lower right",
         bbox_to_anchor=(1, 1),
-        ncols=8,
+        ncols=LEGEND_COLUMNS,
         borderaxespad=0,
-        handlelength=1.4,
-        columnspacing=1.2,
+        handlelength=LEGEND_HANDLE,
+        columnspacing=LEGEND_GAP,
     )

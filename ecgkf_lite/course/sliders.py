@@ -13,13 +13,15 @@ from typing import Any
 from .figures import SHOWN_WIDTH, figure_of, publish, to_png
 
 MOST_FRAMES = 64  # a frame adds some 40 kB to the page
+FRAME_COLOURS = 64  # in a frame's palette: fewer than a figure's 256, since a page holds many frames
 
 
 class Slider:
     """A labelled choice among a few values, which begins at `start` or else at the first."""
 
     def __init__(self, label: str, values: Iterable[Any], start: Any = None):
-        self.label, self.values = label, list(values)
+        self.label = label
+        self.values = list(values)
         self.names = [f"{v:g}" if isinstance(v, float) else str(v) for v in self.values]
         if len(self.values) < 2:
             raise ValueError(f"The slider {label!r} needs at least two values.")
@@ -51,7 +53,9 @@ class Explorer:
     def __init__(self, draw: Callable[..., None], axes: Any, sliders: dict[str, Slider]):
         if not sliders or not all(isinstance(slider, Slider) for slider in sliders.values()):
             raise ValueError("explore needs keywords like snr=Slider('SNR (dB)', [0, 6, 12]).")
-        self.draw, self.axes, self.sliders = draw, axes, sliders
+        self.draw = draw
+        self.axes = axes
+        self.sliders = sliders
 
     def frame(self, positions: Iterable[int]) -> bytes:
         """The picture with each slider at the given position."""
@@ -64,7 +68,7 @@ class Explorer:
             ax.relim()
         chosen = zip(self.sliders.items(), positions, strict=True)
         self.draw(self.axes, **{name: slider.values[i] for (name, slider), i in chosen})
-        png = to_png(fig, colours=64)
+        png = to_png(fig, colours=FRAME_COLOURS)
         fig.set_layout_engine("none")
         return png
 
@@ -87,7 +91,8 @@ class Explorer:
 
         def update(change: object) -> None:
             try:
-                image.value, trouble.value = self.frame(control.index for control in controls), ""
+                image.value = self.frame(control.index for control in controls)
+                trouble.value = ""
             except Exception as error:  # Jupyter would hide it in a log that no student opens
                 trouble.value = f"The figure could not be drawn. {type(error).__name__}: {error}"
 

@@ -117,7 +117,7 @@ def test_no_network_says_what_to_do(server, capsys):
 
 
 def test_fetch_gets_what_the_labs_need(server, monkeypatch):
-    monkeypatch.setattr(cli, "LAB_RECORDS", {"one": ["demo/a"], "two": ["demo/a", "demo/b"]})
+    monkeypatch.setattr(cli.recordings, "LAB_RECORDS", {"one": ["demo/a"], "two": ["demo/a", "demo/b"]})
     assert cli.main(["fetch"]) == 0 and find("demo/a") and find("demo/b")
 
 

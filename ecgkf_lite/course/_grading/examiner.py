@@ -1,4 +1,4 @@
-"""What stands in for a hand-out's `project` inside the grader's kernel."""
+"""What stands in for a hand-out's `project` inside the grader's Jupyter kernel."""
 
 import ast
 import os
@@ -21,14 +21,17 @@ class Examiner(Project):
 
     def __init__(self, given: Mapping[str, Any], answers: Mapping[str, Cells], seed: str):
         super().__init__(given["project"].name, given["project"].student)
-        self._given, self._answers, self._seed = dict(given), answers, seed
+        self._given = dict(given)
+        self._answers = answers
+        self._seed = seed
 
     def rng(self, purpose: object = "data") -> np.random.Generator:
         return seeded("hidden", self.name, self._seed, purpose)
 
     def _answer(self, number: int, name: str, check: Function) -> Any:
         # A namespace for each function: it can neither rename a check's tools nor pass notes to a decoder.
-        names, trouble = {key: value for key, value in self._given.items() if key != name}, []
+        names = {key: value for key, value in self._given.items() if key != name}
+        trouble = []
         for place, code in self._answers[name]:
             with undoing_patches():
                 trouble += _quietly(_load)(place, code, names)[:1]
@@ -43,8 +46,8 @@ class Examiner(Project):
 def _load(place: int, code: str, names: dict[str, Any]) -> list[str]:
     """Run a cell, and list what went wrong.
 
-    Its statements run one by one. A trial or a plot may lean on something that only the student's own kernel
-    held, and must not cost the function below it.
+    Its statements run one by one. A trial or a plot may lean on something that only the student's own
+    session held, and must not cost the function below it.
     """
     try:
         body = ast.parse(code).body

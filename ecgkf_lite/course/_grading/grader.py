@@ -27,18 +27,9 @@ class Settings:
 
 def grade(path: Path, output: Path, settings: Settings, jobs: int = 1) -> list[Grade]:
     """Grade one notebook, or all those under a folder. Write the table, and a page for each beside it."""
-    for name, value in [("jobs", jobs), ("timeout", settings.timeout), ("memory", settings.memory)]:
-        if not 0 < value < math.inf:
-            raise ValueError(f"--{name} must be a positive number, not {value}.")
-    if not find_spec("nbval"):
-        raise ValueError('Grading needs nbval. In the checkout, run: pip install ".[course,test]"')
-    if output.is_dir() or output.suffix.lower() == ".ipynb":
-        raise ValueError(f"-o must name the table to write, such as grades.csv, not {output}.")
+    _check_options(output, settings, jobs)
     files = _submissions(path)
-    if settings.master is None:
-        find_master("scalar")  # say once, and at once, that the masters are missing
-    elif not settings.master.is_dir():
-        read_master(settings.master)
+    _check_master(settings.master)
     output.parent.mkdir(parents=True, exist_ok=True)
 
     stop = Event()
@@ -47,7 +38,7 @@ def grade(path: Path, output: Path, settings: Settings, jobs: int = 1) -> list[G
             futures = [pool.submit(grade_file, file, settings, stop) for file in files]
             for _ in tqdm(as_completed(futures), "Grading", len(files), unit="notebook"):
                 pass
-        finally:  # after Ctrl-C too, so that no kernel outlives us
+        finally:  # after Ctrl-C too, so that no Jupyter kernel outlives us
             stop.set()
             pool.shutdown(cancel_futures=True)
     root = path if path.is_dir() else path.parent
@@ -57,6 +48,24 @@ def grade(path: Path, output: Path, settings: Settings, jobs: int = 1) -> list[G
     ]
     write_reports(grades, output)
     return grades
+
+
+def _check_options(output: Path, settings: Settings, jobs: int) -> None:
+    for name, value in [("jobs", jobs), ("timeout", settings.timeout), ("memory", settings.memory)]:
+        if not 0 < value < math.inf:
+            raise ValueError(f"--{name} must be a positive number, not {value}.")
+    if not find_spec("nbval"):
+        raise ValueError('Grading needs nbval. In the checkout, run: pip install ".[course,test]"')
+    if output.is_dir() or output.suffix.lower() == ".ipynb":
+        raise ValueError(f"-o must name the table to write, such as grades.csv, not {output}.")
+
+
+def _check_master(master: Path | None) -> None:
+    """Say once, and at once, that the masters are missing or unsound."""
+    if master is None:
+        find_master("scalar")
+    elif not master.is_dir():
+        read_master(master)
 
 
 def _submissions(path: Path) -> list[Path]:
@@ -110,7 +119,7 @@ def _marks(submission: Notebook, master: Master, settings: Settings, stop: Event
             mark = _mark(task, events)
             marks.append(mark or Mark(task.number, task.names, 0, sum(task.points), why, status))
             if not mark:
-                break  # the rest get a new kernel
+                break  # the rest get a new Jupyter kernel
     return tuple(marks)
 
 

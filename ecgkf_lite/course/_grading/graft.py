@@ -31,7 +31,8 @@ def _cell(place: int, text: str, given: Collection[str] = ()) -> Cell:
     for code in (text, plain):
         try:
             with warnings.catch_warnings(action="ignore"):
-                tree, table = ast.parse(code), symtable.symtable(code, "cell", "exec")
+                tree = ast.parse(code)
+                table = symtable.symtable(code, "cell", "exec")
         except (SyntaxError, ValueError, RecursionError, MemoryError):
             continue
         # Importing NumPy once more does not make a cell one that the answers need.
@@ -41,7 +42,7 @@ def _cell(place: int, text: str, given: Collection[str] = ()) -> Cell:
             defines.add("*")
         reads = _globals(table) | _updated(tree)
         return Cell(place, code, frozenset(defines), _altered(tree), reads, _blanks(tree))
-    # It will fail in the kernel too, which explains why to whichever task needs it.
+    # It will fail when it is run too, which explains why to whichever task needs it.
     names = re.findall(r"^(?:def +|class +)?(\w+) *[(=:]", plain, re.M)
     return Cell(place, plain, frozenset(names), frozenset(), frozenset())
 

@@ -32,14 +32,14 @@ FREE_FILES = tuple(
 
 
 class _Visible(CPUDispatcher):
-    """A compiled kernel runs no Python, so it is given a frame for the guard to see."""
+    """A compiled loop runs no Python, so it is given a frame for the guard to see."""
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         return super().__call__(*args, **kwargs)
 
 
-def reveal_kernels() -> None:
-    """Make the package's compiled kernels visible to `watching`."""
+def reveal_compiled_loops() -> None:
+    """Make the package's compiled loops visible to `watching`."""
     for name, module in list(sys.modules.items()):
         if name.startswith("ecgkf_lite."):
             for value in vars(module).values():

@@ -60,7 +60,8 @@ def find_master(project: str, master: Path | None = None) -> Master:
 def read_master(path: Path) -> Master:
     """Refuses a master from which a solution could leak, or whose tasks cannot be read."""
     notebook = read_notebook(path)
-    tasks, answers = [], []
+    tasks = []
+    answers = []
     for place, text in notebook.code.items():
         where = f"Cell {place} of {path.name}"
         if MARK.search(BLOCK.sub("", text)):
@@ -111,8 +112,8 @@ def handout(master: Master, student: str) -> dict[str, Any]:
         if text.startswith("# Figure"):
             cell["metadata"] = {"tags": ["hide-input"], "jupyter": {"source_hidden": True}}
         cells.append(cell | ({"execution_count": None, "outputs": []} if kind == "code" else {}))
-    kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
-    return {"cells": cells, "metadata": {"kernelspec": kernel}, "nbformat": 4, "nbformat_minor": 5}
+    kernelspec = {"display_name": "Python 3", "language": "python", "name": "python3"}
+    return {"cells": cells, "metadata": {"kernelspec": kernelspec}, "nbformat": 4, "nbformat_minor": 5}
 
 
 def assign(project: str, students: Sequence[str], folder: Path, master: Path | None = None) -> list[Path]:

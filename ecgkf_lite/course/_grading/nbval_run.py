@@ -11,6 +11,9 @@ from typing import Any
 
 import pytest
 
+OUTPUT_TIMEOUT = 60  # seconds to wait for a cell's output: nbval's five are too few on a busy machine
+MOST_SAID = 2000  # characters kept from the end of a cell's output, where the verdict is
+
 
 class Log:
     def write(self, item: Any, **event: Any) -> None:
@@ -19,15 +22,15 @@ class Log:
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_call(self, item: Any) -> Generator[None, None, None]:
-        item.output_timeout = 60  # nbval's five seconds are too few on a busy machine
-        self.write(item, kernel=item.parent.kernel.km.provisioner.pid)
+        item.output_timeout = OUTPUT_TIMEOUT
+        self.write(item, pid=item.parent.kernel.km.provisioner.pid)
         passed = False
         try:
             yield
             passed = True  # a skip raises, as a failure does
         finally:
             said = [out.get("text") or out.get("evalue", "") for out in item.test_outputs or []]
-            self.write(item, passed=passed, said="".join(said).strip()[-2000:])
+            self.write(item, passed=passed, said="".join(said).strip()[-MOST_SAID:])
 
 
 if __name__ == "__main__":

@@ -11,6 +11,8 @@ FORMAT = 1
 HEADER = re.compile(r"^# ecgkf hand-out: format (\d{1,6}), project ([a-z0-9_-]{1,40})\b", re.M)
 STUDENT = re.compile(r"^STUDENT\s*=\s*(.*)$", re.M)
 ANSWER = re.compile(r"^# Answer (\d{1,6})\b", re.M)
+ID_LENGTH = 60  # characters of an ID in a file's name, since systems limit the length of a path
+HASH_LENGTH = 6  # hex digits that tell altered IDs apart: 17 million values, for one class
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ def read_notebook(path: Path) -> Notebook:
 
 def file_stem(project: str, student: str) -> str:
     """A name that is safe on any system. IDs that differ only in unsafe letters still get different names."""
-    safe = re.sub(r"[^A-Za-z0-9_.@-]", "_", student)[:60]
+    safe = re.sub(r"[^A-Za-z0-9_.@-]", "_", student)[:ID_LENGTH]
     return f"{project}-{safe}" + (
-        "" if safe == student else f"-{sha256(ascii(student).encode()).hexdigest()[:6]}"
+        "" if safe == student else f"-{sha256(ascii(student).encode()).hexdigest()[:HASH_LENGTH]}"
     )

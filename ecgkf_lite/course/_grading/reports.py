@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from html import escape
 from pathlib import Path
 
+from ...data._files.atomic import write_atomically
 from .notebooks import file_stem
 
 PAGE = """<!doctype html>
@@ -69,7 +70,8 @@ def write_reports(grades: Sequence[Grade], output: Path) -> None:
     text = io.StringIO()
     table = csv.writer(text)
     table.writerow(["student", "project", "score", "max_score", "status", *tasks, "file", "feedback", "note"])
-    copies, taken = Counter((grade.project, grade.student) for grade in grades), set()
+    copies = Counter((grade.project, grade.student) for grade in grades)
+    taken = set()
     for grade in grades:
         stem = file_stem(grade.project or "unreadable", grade.student)
         while stem.lower() in taken:
@@ -111,9 +113,4 @@ def _page(grade: Grade) -> str:
 
 
 def _write(path: Path, text: str) -> None:
-    draft = path.with_name(f"{path.name}.part")
-    try:
-        draft.write_bytes(text.encode("utf-8", "replace"))
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    write_atomically(path, text.encode("utf-8", "replace"))

@@ -16,7 +16,9 @@ import psutil
 
 from .guard import PACKAGE
 
-START_LIMIT = 180.0  # seconds to start a kernel and run the given cells, which is not the student's time
+START_LIMIT = 180.0  # seconds to start Jupyter and run the given cells, which is not the student's time
+POLL_INTERVAL = 0.1  # seconds between looks at a run: a prompter stop against the grader's own load
+SEARCH_INTERVAL = 1  # seconds between searches for descendants, each of which reads every process
 Events = list[dict[str, Any]]
 
 
@@ -24,7 +26,8 @@ class Clock:
     """A submission's seconds. A task may take half of what is left, so an endless loop cannot take all."""
 
     def __init__(self, seconds: float, last_task: int):
-        self.left, self.last_task = seconds, last_task
+        self.left = seconds
+        self.last_task = last_task
         self.task: int | None = None
         self.since = time.monotonic()
 
@@ -32,7 +35,8 @@ class Clock:
         now = time.monotonic()
         if self.task is not None:
             self.left -= min(now - self.since, self.allowed)
-        self.task, self.since = task, now
+        self.task = task
+        self.since = now
 
     @property
     def allowed(self) -> float:
@@ -65,15 +69,15 @@ def _watch(
     runner: psutil.Popen, family: set[psutil.Process], folder: Path, clock: Clock, memory: float, stop: Event
 ) -> tuple[str, str]:
     searched = 0.0
-    while not stop.wait(0.1) and runner.poll() is None:
+    while not stop.wait(POLL_INTERVAL) and runner.poll() is None:
         events = _events(folder)
         last = events[-1] if events else {}
-        if events and time.monotonic() > searched + 1:  # it reads every process on the machine, so not often
+        if events and time.monotonic() > searched + SEARCH_INTERVAL:
             _adopt(runner, family)
             searched = time.monotonic()
         if last.get("task") not in (None, clock.task):
             clock.switch(last["task"])
-        if "kernel" in last and not _alive(last["kernel"]) and _events(folder) == events:
+        if "pid" in last and not _alive(last["pid"]) and _events(folder) == events:
             return "crashed", "Python itself stopped while this task ran: it crashed, or was told to exit."
         if sum(map(_megabytes, family)) > memory:
             return "memory", f"This task was stopped because it used more than {memory:g} MB of memory."
@@ -126,7 +130,7 @@ def _end(runner: psutil.Popen, family: set[psutil.Process]) -> None:
     _adopt(runner, family)
     for process in [*family, runner]:
         with suppress(psutil.Error, OSError):
-            # A kernel leads a group of its own, which holds even the children that we had no time to see.
+            # A Jupyter kernel leads its own group, which holds even children that we had no time to see.
             if sys.platform != "win32" and process.is_running() and os.getpgid(process.pid) == process.pid:
                 os.killpg(process.pid, signal.SIGKILL)
             process.kill()

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .. import exercises
-from .._grading.guard import reveal_kernels, watching
+from .._grading.guard import reveal_compiled_loops, watching
 from ..exercises import NotTried, Wrong
 
 Function = Callable[..., Any]
@@ -46,7 +46,8 @@ class Project:
     """One student's project: their own data, and the checks of their answers."""
 
     def __init__(self, name: str, student: str):
-        self.name, self.student = name, student
+        self.name = name
+        self.student = student
         self._reached: dict[int, int] = {}
 
     def rng(self, purpose: object = "data") -> np.random.Generator:
@@ -76,7 +77,7 @@ class Project:
             try:
                 names = list(inspect.signature(check).parameters)[:-1]
                 answers = [_guarded(self._answer(number, name, check), name, allow) for name in names]
-                reveal_kernels()
+                reveal_compiled_loops()
                 with np.errstate(all="ignore"):
                     score = check(*answers, self.rng(number))
                 self._reached[number], verdict = _award(points, score, metric)

@@ -11,6 +11,8 @@ from ..record import Record, in_millivolts, is_ecg_lead
 from .columns import ASK, record_from_columns
 from .limits import check_size
 
+WFDB_MISSING = -32768  # the count that marks a missing sample in 16-bit WFDB
+
 
 def read_edf(path: Path, fs: float | None) -> Record:
     """The signals at the rate of the first ECG lead, or of the first signal if none is named as one."""
@@ -85,5 +87,5 @@ def _with_info(counts: Array, info: str, fs: float | None) -> Record:
     if fs is None:
         raise ValueError(f"its .info file does not state the sampling rate. {ASK}.")
     names, gains, bases, units = zip(*rows, strict=True)
-    counts[counts == -32768] = np.nan  # WFDB's mark of a missing sample
+    counts[counts == WFDB_MISSING] = np.nan
     return in_millivolts((counts - np.array(bases, float)) / np.array(gains, float), fs, names, units)

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..._arrays import Array
+from ..._arrays import Array, Indices
 from ..record import Record, in_millivolts
 
 TIME = re.compile(r"t$|.*(time|zeit|temps|tiempo|elapsed)|(milli|micro)?sec|millis$", re.I)
@@ -13,6 +13,25 @@ COUNTER = re.compile(
 )
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "clock": 1.0}
 ASK = "Give the rate in Hz with --fs, or fs= in Python"
+DAY = 86_400  # seconds, after which a clock starts again
+
+# What makes a column a clock, as shares of the steps from one row to the next.
+NOT_FALLING = 0.99  # below 1, since a clock falls at midnight
+RISING = 0.3  # well below 1, since coarse stamps repeat; above 0, since a flat lead is no clock
+COUNTING = 0.5  # steps of exactly 1, in a column that is named like a counter
+
+# How far a stamp may stray, in sampling intervals. A lost row makes it stray by a whole one.
+JITTER = 0.5  # always allowed: half way to a lost row
+FINE_ROUNDING = 0.9  # the most that rounding excuses where the stamps could show a lost row
+COARSE_ROUNDING = 3  # and where their last digit is larger than the interval
+COARSE_DIGIT = 1.01  # what counts as larger, with a margin for the error of the fitted interval
+
+STAMP_DECIMALS = 9  # stamps are taken to be no finer than a nanosecond in seconds
+RATE_DECIMALS = 5  # the most that a rate in Hz is rounded to
+LEAST_DOUBT = 1e-9  # relative, in a rate: even perfect stamps leave the fit's rounding error
+COUNT_TOLERANCE = 1e-6  # how near to 1 a step must be to pass for a count
+# Hz. Less than a factor of 1000 apart, so that only one of s, ms, µs and ns can fit stamps with no unit.
+LOWEST_RATE, HIGHEST_RATE = 50, 20_000
 
 
 def record_from_columns(
@@ -40,12 +59,12 @@ def record_from_columns(
 def _is_clock(column: Array, name: str, unit: str, columns: int) -> bool:
     """A time or a counter. No heart's signal only ever rises."""
     steps = np.diff(column[~np.isnan(column)])
-    rising = len(steps) > 1 and (steps >= 0).mean() > 0.99 and (steps > 0).mean() > 0.3
+    rising = len(steps) > 1 and (steps >= 0).mean() > NOT_FALLING and (steps > 0).mean() > RISING
     return columns > 1 and bool(
         rising
         or TIME.match(name)
         or _seconds_per(unit)
-        or (COUNTER.match(name) and (steps == 1).mean() > 0.5)
+        or (COUNTER.match(name) and (steps == 1).mean() > COUNTING)
     )
 
 
@@ -55,28 +74,53 @@ def _seconds_per(unit: str) -> float | None:
 
 
 def _rate(stamps: Array, unit: str, lines: Array) -> float | None:
-    k = np.flatnonzero(~np.isnan(stamps))
-    t = np.unwrap(stamps[k], period=86_400) if unit == "clock" else stamps[k]
+    """The rate in Hz that a column of time stamps gives, if it gives one."""
+    rows = np.flatnonzero(~np.isnan(stamps))
+    t = np.unwrap(stamps[rows], period=DAY) if unit == "clock" else stamps[rows]
     t = t - t[0]
     if len(t) < 2 or t[-1] <= 0:
         return None
-    step, start = np.polyfit(k, t, 1)
+    step, stray = _even_step(t, rows, lines)
+    seconds = _seconds_per(unit) or _guess_seconds_per(step)
+    if seconds is None:
+        return None
+    return _roundest(1 / (step * seconds), doubt=max(2 * stray / t[-1], LEAST_DOUBT))
+
+
+def _even_step(t: Array, rows: Indices, lines: Array) -> tuple[float, float]:
+    """The step of a line through the stamps, and the most that one strays from it. Refuses uneven stamps."""
+    step, start = np.polyfit(rows, t, 1)
+    jumps = np.abs(np.diff(t) - step * np.diff(rows))
+    stray = np.abs(t - start - step * rows)
     # Rounded stamps may stray by their last digit, and a lost row makes them stray by a whole step.
-    digit = next(
-        (10.0**-d for d in range(10) if np.allclose(t, t.round(d), rtol=0, atol=10.0 ** -(d + 2))), 0
-    )
-    jumps, stray = np.abs(np.diff(t) - step * np.diff(k)), np.abs(t - start - step * k)
-    allowed = max(0.5 * step, min(digit, 3 * step) if digit > 1.01 * step else min(digit, 0.9 * step))
+    digit = _last_digit(t)
+    rounding = COARSE_ROUNDING if digit > COARSE_DIGIT * step else FINE_ROUNDING
+    allowed = max(JITTER * step, min(digit, rounding * step))
     if jumps.max() > allowed or stray.max() > allowed:
-        where = k[1 + jumps.argmax()] if jumps.max() > allowed else k[stray.argmax()]
+        where = rows[1 + jumps.argmax()] if jumps.max() > allowed else rows[stray.argmax()]
         raise ValueError(
             f"its time stamps are uneven, most of all at line {lines[where]:.0f}. If rows were lost, "
             f"put them back with empty cells. Or are only the stamps at fault? {ASK}."
         )
-    seconds = _seconds_per(unit)
-    if seconds is None and abs(step - 1) > 1e-6:  # steps of 1 may be ms, or a count
-        seconds = next((s for s in (1, 1e-3, 1e-6, 1e-9) if 50 <= 1 / (step * s) <= 20_000), None)
-    if seconds is None:
+    return step, stray.max()
+
+
+def _last_digit(t: Array) -> float:
+    """The power of ten that the stamps were rounded to, or 0 if they were not."""
+    for decimals in range(STAMP_DECIMALS + 1):
+        if np.allclose(t, t.round(decimals), rtol=0, atol=10.0 ** -(decimals + 2)):
+            return 10.0**-decimals
+    return 0
+
+
+def _guess_seconds_per(step: float) -> float | None:
+    """The unit, in seconds, under which this step gives a likely rate."""
+    if abs(step - 1) <= COUNT_TOLERANCE:  # steps of 1 may be ms, or a count
         return None
-    rate, doubt = 1 / (step * seconds), max(2 * stray.max() / t[-1], 1e-9)
-    return float(next((r for d in range(6) if abs((r := round(rate, d)) - rate) <= doubt * rate), rate))
+    return next((s for s in (1, 1e-3, 1e-6, 1e-9) if LOWEST_RATE <= 1 / (step * s) <= HIGHEST_RATE), None)
+
+
+def _roundest(rate: float, doubt: float) -> float:
+    """The number with the fewest decimals within a relative `doubt` of the rate."""
+    rounded = (round(rate, decimals) for decimals in range(RATE_DECIMALS + 1))
+    return float(next((r for r in rounded if abs(r - rate) <= doubt * rate), rate))

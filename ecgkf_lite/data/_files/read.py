@@ -21,7 +21,8 @@ def read(path: str | os.PathLike[str], fs: float | None = None) -> Record:
     `fs` gives the rate of a file that states none, and overrules one that does. An empty cell becomes NaN.
     Where the file is ambiguous, the ValueError says what to give.
     """
-    path, fs = Path(path), None if fs is None else positive(fs, "fs")
+    path = Path(path)
+    fs = None if fs is None else positive(fs, "fs")
     path = path.with_suffix(".mat") if path.suffix == ".info" else path
     header = _wfdb_header(path)
     if not header and not path.is_file():

@@ -3,14 +3,14 @@
 import csv
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from ..record import Record
+from .atomic import atomically
+
+ROWS_AT_ONCE = 100_000  # of a CSV file: more would take memory, and fewer would take time
 
 
 def output_files(path: Path) -> list[Path]:
@@ -24,19 +24,11 @@ def output_files(path: Path) -> list[Path]:
     return [path.with_suffix(".dat"), path.with_suffix(".hea")]
 
 
-@contextmanager
-def atomically(*paths: Path) -> Iterator[Path]:
-    """A scratch folder. If all goes well, its files of the same names then replace `paths`, in order."""
-    with TemporaryDirectory(prefix=".partial-", dir=paths[0].parent) as scratch:
-        yield Path(scratch)
-        for path in paths:
-            Path(scratch, path.name).replace(path)
-
-
 def write(path: str | os.PathLike[str], record: Record) -> None:
     """Write CSV if the path ends in .csv, and 16-bit WFDB if it ends in .hea. `read` opens both."""
     files = output_files(Path(path))
-    with atomically(*files) as scratch:
+    # The header goes last, since a record without one does not count as being there.
+    with atomically(files[0].parent, order=lambda file: file.suffix == ".hea") as scratch:
         (_write_csv if len(files) == 1 else _write_wfdb)(scratch / files[-1].name, record)
 
 
@@ -49,8 +41,8 @@ def _write_csv(path: Path, record: Record) -> None:
     row = "%.6f" + ",%.7g" * len(titles) + "\n"
     with path.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerow(["time (s)", *titles])
-        for start in range(0, len(record.signal), 100_000):
-            part = record.signal[start : start + 100_000]
+        for start in range(0, len(record.signal), ROWS_AT_ONCE):
+            part = record.signal[start : start + ROWS_AT_ONCE]
             table = np.column_stack([(start + np.arange(len(part))) / record.fs, part])
             file.write((row * len(table) % tuple(table.ravel().tolist())).replace("nan", ""))
 

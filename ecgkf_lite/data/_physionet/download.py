@@ -7,7 +7,9 @@ from urllib.request import urlopen
 
 from tqdm import tqdm
 
-PATIENCE = 8  # seconds of silence from the server
+PATIENCE = 8  # seconds of silence from the server: longer suits a slow link, shorter a class with no network
+CHUNK = 1 << 16  # bytes read between updates of the progress bar
+BAR_DELAY = 0.3  # seconds, so that a quick download shows no bar
 
 
 class DownloadError(ValueError):
@@ -23,8 +25,8 @@ def download(url: str, path: Path) -> None:
     try:
         with urlopen(url, timeout=PATIENCE) as response, path.open("wb") as file:
             size = int(response.headers.get("Content-Length", 0)) or None
-            with tqdm(desc=path.name, total=size, unit="B", unit_scale=True, delay=0.3) as bar:
-                while chunk := response.read1(1 << 16):
+            with tqdm(desc=path.name, total=size, unit="B", unit_scale=True, delay=BAR_DELAY) as bar:
+                while chunk := response.read1(CHUNK):
                     bar.update(file.write(chunk))
             if size and file.tell() != size:
                 raise OSError(f"the connection closed after {file.tell()} of {size} bytes")

@@ -5,11 +5,11 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 from platformdirs import user_cache_path
 
+from .._files.atomic import atomically
 from .._files.wfdb_files import files_named_in, read_wfdb
 from ..record import Annotations, Record
 from .download import DownloadError, NotFoundError, download
@@ -28,7 +28,8 @@ def physionet(name: str, start: float = 0.0, stop: float | None = None) -> Recor
     """
     record = read_wfdb(fetch(name), _annotators(name))
     n = len(record.signal)
-    first, last = round(start * record.fs), n if stop is None else round(stop * record.fs)
+    first = round(start * record.fs)
+    last = n if stop is None else round(stop * record.fs)
     if not 0 <= first < last <= n:
         raise ValueError(f"start and stop must lie in order within the {n / record.fs:g} s of {name}.")
     marks = {}
@@ -60,13 +61,9 @@ def fetch(name: str) -> Path:
     url = "/".join([os.environ.get("ECGKF_SERVER", SERVER).rstrip("/"), database, VERSION, *folders])
     try:
         stem.parent.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(prefix=".partial-", dir=stem.parent) as scratch:
-            _download_record(url, Path(scratch, record), _annotators(name))
-            # The header goes last, since a record without one does not count as being there.
-            for file in sorted(
-                Path(scratch).iterdir(), key=lambda f: (f.name == f"{record}.hea", f.suffix == ".hea")
-            ):
-                file.replace(stem.parent / file.name)
+        # The header goes last, since a record without one does not count as being there.
+        with atomically(stem.parent, lambda f: (f.name == f"{record}.hea", f.suffix == ".hea")) as scratch:
+            _download_record(url, scratch / record, _annotators(name))
     except NotFoundError as error:
         raise NotFoundError(f"{name} is not on the server ({error}). Check the name.") from None
     except (ValueError, OSError) as error:

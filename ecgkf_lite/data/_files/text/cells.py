@@ -6,6 +6,8 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from ..columns import DAY
+
 MISSING = {"", "-", "--", "–", "?", "na", "n/a", "#n/a", "#nv", "nan", "null", "none"}
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.I)
 # The time of day, or since the start. A date before it is of no use to us: only the steps matter.
@@ -38,7 +40,7 @@ def clock(cell: str) -> float | None:
         return 3600 * int(match[1] or 0) + 60 * int(match[2]) + float(match[3].replace(",", "."))
     with suppress(ValueError):
         moment = datetime.fromisoformat(text)
-        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() % 86_400
+        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() % DAY
     return None
 
 

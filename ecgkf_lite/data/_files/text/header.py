@@ -36,17 +36,7 @@ def read_header(lines: list[str], layout: Layout) -> Header:
     text = "\n".join(lines)
     if described := _from_json(lines, layout.width):
         return described
-    names, units = [""] * layout.width, [""] * layout.width
-    rows = [[tidy(cell) for cell in row] for row in rows_of(lines[-2:], layout.separator)]
-    rows = [row for row in rows if _is_title_row(row, layout)]
-    if len(rows) == 2 and any(re.fullmatch(rf"[(\[]?({UNIT})[)\]]?", c, re.I) for c in rows[1]):
-        units = [cell.strip("()[]") for cell in rows.pop()]
-    if rows:
-        names = rows[-1]
-    names, units = ((cells + [""] * layout.width)[: layout.width] for cells in (names, units))
-    for j, name in enumerate(names):
-        if found := NAMED_UNIT.search(name):
-            names[j], units[j] = name[: found.start()], (found[1] or found[2]).replace(" ", "")
+    names, units = _titles(lines, layout)
     if len(layout.columns) == 1:  # a watch names its one lead in lines of keys and values
         j = layout.columns[0]
         names[j] = _keyed(text, "lead|ableitung|dérivation") or names[j]
@@ -54,6 +44,22 @@ def read_header(lines: list[str], layout: Layout) -> Header:
     return Header(
         names, [unit or (common if re.search("v", common, re.I) else "") for unit in units], _rate(text)
     )
+
+
+def _titles(lines: list[str], layout: Layout) -> tuple[list[str], list[str]]:
+    """The name and the unit of each column, from the last line or two of the header."""
+    rows = [[tidy(cell) for cell in row] for row in rows_of(lines[-2:], layout.separator)]
+    rows = [row for row in rows if _is_title_row(row, layout)]
+    units = []
+    if len(rows) == 2 and any(re.fullmatch(rf"[(\[]?({UNIT})[)\]]?", c, re.I) for c in rows[1]):
+        units = [cell.strip("()[]") for cell in rows.pop()]
+    names = rows[-1] if rows else []
+    names, units = ((cells + [""] * layout.width)[: layout.width] for cells in (names, units))
+    for j, name in enumerate(names):
+        if found := NAMED_UNIT.search(name):
+            names[j] = name[: found.start()]
+            units[j] = (found[1] or found[2]).replace(" ", "")
+    return names, units
 
 
 def _is_title_row(row: list[str], layout: Layout) -> bool:

@@ -14,6 +14,13 @@ from .cells import clock, decimal_mark, tidy, value
 SPACES, WHOLE_LINE = " ", "\x1f"  # as separators: any run of blanks, and none at all
 COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]?$)")  # but not a spreadsheet's #N/A or #DIV/0!
 
+ZERO_BYTES = 1 / 3  # the share above which text is UTF-16, where digits make it a half; in UTF-8 it is 0
+HEADER_LINES = 100  # lines with a digit that are passed over, so as to judge the layout past any header
+JUDGED_LINES = 2000  # lines that the layout is judged on: more are surer, and slower
+CLOCK_LINES = 20  # lines searched for a time of day; more than one, since a stamp may be missing
+CLOCK_RISES = 0.9  # the share of steps that rise in a clock or a counter, which may start again
+SAMPLE_RUN = 5  # lines of numbers in a row that end the header, which may hold a few itself
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -33,7 +40,7 @@ def encoding_of(head: bytes) -> str:
         return "utf-32"
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    if head.count(0) > len(head) / 3:
+    if head.count(0) > ZERO_BYTES * len(head):
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     text = head.decode("utf-8", "replace")
     broken = text[:-1].count("\ufffd")
@@ -59,7 +66,7 @@ def rows_of(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
 def find_layout(lines: list[str]) -> Layout:
     """The layout of a file that begins with these lines."""
     filled = [line for line in lines if re.search(r"\d", line) and not line.lstrip().startswith("#")]
-    sample = filled[min(len(filled) // 2, 100) :][:2000]  # well past any header
+    sample = filled[min(len(filled) // 2, HEADER_LINES) :][:JUDGED_LINES]
     for separator in ("\t", ";", "|", ",", SPACES, WHOLE_LINE):
         rows = list(rows_of(sample, separator))
         width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
@@ -72,7 +79,7 @@ def find_layout(lines: list[str]) -> Layout:
         if separator == "," and (spaced or _commas_are_decimal(rows)):
             continue  # the commas are decimal marks
         if columns:
-            clocks = [j for j in columns if any(clock(row[j]) is not None for row in rows[:20])]
+            clocks = [j for j in columns if any(clock(row[j]) is not None for row in rows[:CLOCK_LINES])]
             return Layout(
                 separator, decimal, width, columns, clocks, _start(lines, separator, decimal, columns)
             )
@@ -93,26 +100,28 @@ def _commas_are_decimal(rows: list[list[str]]) -> bool:
     if any(re.fullmatch(r"[−-]0", row[0].strip()) or re.match(r"0\d", row[1]) for row in rows):
         return True
     first, second = np.array([[value(cell, ".") for cell in row] for row in rows], dtype=float).T
-    if (np.diff(first) > 0).mean() > 0.9:  # a clock or a counter
+    if (np.diff(first) > 0).mean() > CLOCK_RISES:  # a clock or a counter
         return False
     # A second signal would be smooth. The digits after a comma are not.
     return bool(np.var(np.diff(second)) >= np.var(second))
 
 
 def _start(lines: list[str], separator: str, decimal: str, columns: list[int]) -> int:
-    """The first line of the first run of five lines of samples, or of all that are left."""
-    start, run = 0, 0
+    """The first line of the first run of SAMPLE_RUN lines of samples, or of all that are left."""
+    start = run = 0
     for number, row in enumerate(rows_of(lines, separator)):
         values = [value(row[j], decimal) for j in columns if j < len(row)]
-        empty, short = not any(map(tidy, row)), len(values) < len(columns)
+        empty = not any(map(tidy, row))
+        short = len(values) < len(columns)
         # A row with a number in it is a sample with a spoilt cell, unless it reads as a key and its value.
         numbered = any(v is not None and not np.isnan(v) for v in values)
         keyed = bool(row) and re.fullmatch(r"\W*(?!inf)[a-z]{2}[^\d]*", row[0], re.I) and row[0][0] != "#"
         comment = bool(row) and COMMENT.match(row[0])
         if comment or (None in values and (keyed or not numbered)):
-            start, run = number + 1, 0
+            start = number + 1
+            run = 0
         elif run == 0 and (empty or short):
             start = number + 1
-        elif not empty and (run := run + 1) == 5:
+        elif not empty and (run := run + 1) == SAMPLE_RUN:
             break
     return start

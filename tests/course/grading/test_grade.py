@@ -10,7 +10,7 @@ import pytest
 
 from ecgkf_lite.cli import main
 from ecgkf_lite.course._grading.grader import Settings, grade_file
-from tests.course.projects.tiny import CELLS, RIGHT, filled, save
+from tests.course.grading.tiny import CELLS, RIGHT, filled, save
 
 NASTY = '=HYPERLINK("x")<script>alert(1)</script>'
 

@@ -6,7 +6,7 @@ from ecgkf_lite.course._grading.graft import lift, trusted_copy
 from ecgkf_lite.course._grading.masters import read_master
 from ecgkf_lite.course._grading.notebooks import read_notebook
 from ecgkf_lite.course.projects import Project
-from tests.course.projects.tiny import RIGHT, filled, save
+from tests.course.grading.tiny import RIGHT, filled, save
 
 MODEL = "ek.LinearModel(F=1, H=1, Q=0, R=R, x0=0, P0=P)"
 STEADY = "return 2 * x + 0 * ek.steady_state(ek.LinearModel(F=0.5, H=1, Q=1, R=1, x0=0, P0=1)).gain"

@@ -6,9 +6,10 @@ import nbformat
 import pytest
 
 from ecgkf_lite.cli import main
+from ecgkf_lite.course._grading import masters
 from ecgkf_lite.course._grading.notebooks import read_notebook
-from ecgkf_lite.course.projects import Project, masters
-from tests.course.projects.tiny import CELLS, save
+from ecgkf_lite.course.projects import Project
+from tests.course.grading.tiny import CELLS, save
 
 
 def assign(master, folder, *students):
