@@ -1,5 +1,7 @@
 """Check the answer to an exercise, and say what is wrong with it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from copy import deepcopy
 from importlib import import_module
@@ -12,7 +14,18 @@ NEAR_ZERO = 1e-3  # of the largest entry: smaller ones are held to its tolerance
 
 
 class Wrong(Exception):
-    """What is wrong with an answer, in words for the student."""
+    """What is wrong with an answer, in words for the student.
+
+    A check raises it, and its message is printed after "not yet."
+
+    Examples
+    --------
+    >>> from ecgkf_lite.course.projects import Project, Wrong
+    >>> @Project("demo", "ada").task(1, points=5)
+    ... def check_1(rng):
+    ...     raise Wrong("A variance cannot be negative.")
+    Task 1: not yet. A variance cannot be negative.
+    """
 
 
 class NotTried(Exception):
@@ -20,7 +33,27 @@ class NotTried(Exception):
 
 
 def check(exercise: str, answer: Any) -> None:
-    """Print whether `answer` solves the exercise, such as "9.3". A wrong answer never stops the notebook."""
+    """Print whether an answer solves an exercise, and if not, what is wrong with it.
+
+    Parameters
+    ----------
+    exercise : str
+        Its number, such as "9.3".
+    answer : object
+        The value or the function that the exercise asks for. While it holds the ``...`` of the blank, the
+        verdict is "not tried yet."
+
+    Raises
+    ------
+    ValueError
+        If the exercise has no check. A wrong answer never stops the notebook.
+
+    Examples
+    --------
+    >>> from ecgkf_lite.course import check
+    >>> check("9.3", ...)
+    Exercise 9.3: not tried yet.
+    """
     print(f"Exercise {exercise}: {verdict(exercise, answer)}")
 
 
@@ -43,7 +76,36 @@ def verdict(exercise: str, answer: Any) -> str:
 def compare(
     got: Any, right: ArrayLike, what: str, mistakes: Mapping[str, Any] | None = None, rtol: float = 1e-6
 ) -> None:
-    """Raise Wrong unless `got` is `right`. `mistakes` maps a diagnosis to the result that betrays it."""
+    """Refuse a result that is not the right one, and name the mistake if it is a known one.
+
+    Parameters
+    ----------
+    got : array_like
+        The student's result. Axes of length 1 are ignored.
+    right : array_like
+        The right result. NaN matches NaN.
+    what : str
+        What to call the result at the start of a sentence, such as "The gain".
+    mistakes : mapping of str to array_like, optional
+        Each diagnosis, and the result that betrays it.
+    rtol : float, default 1e-6
+        The relative tolerance. An entry near zero may be off by `rtol` times a thousandth of the largest.
+
+    Raises
+    ------
+    Wrong
+        Unless `got` matches `right`. It gives the diagnosis, or else the wrong shape or the worst entry.
+
+    Examples
+    --------
+    >>> from ecgkf_lite.course.projects import Wrong, compare
+    >>> compare(0.8, 4 / (4 + 1), "The gain")
+    >>> try:
+    ...     compare(0.2, 4 / (4 + 1), "The gain", {"P and R are swapped.": 1 / (4 + 1)})
+    ... except Wrong as wrong:
+    ...     print(wrong)
+    P and R are swapped.
+    """
     got = np.squeeze(np.asarray(got, dtype=float))
     right = np.squeeze(right)
     if got.shape != right.shape:

@@ -1,5 +1,7 @@
 """Make a figure, and show it with a caption and alt text."""
 
+from __future__ import annotations
+
 from html import escape
 from io import BytesIO
 from typing import Any
@@ -21,13 +23,64 @@ NEAR_WHITE = 10  # levels from that, within which a shade would be taken for the
 
 
 def figure(rows: int = 1, columns: int = 1, height: float = 3.0, **options: Any) -> Any:
-    """The axes of a new figure as wide as the page. `options` go to matplotlib's `subplots`."""
+    """The axes of a new figure, as wide as the page and in the book's style.
+
+    Parameters
+    ----------
+    rows, columns : int, default 1
+        The grid of axes.
+    height : float, default 3.0
+        That of the whole figure, in inches. The width is 8.
+    **options
+        Passed to matplotlib's `subplots`, such as ``sharex=True``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes or ndarray of them
+        One axes, or an array for a grid.
+
+    Notes
+    -----
+    The figure is not known to pyplot, and appears only through `show` or `explore`. The book's style becomes
+    matplotlib's default, so that your own plots match.
+
+    Examples
+    --------
+    >>> from ecgkf_lite.course import figure
+    >>> top, bottom = figure(2, 1, height=4, sharex=True)
+    >>> top.figure.get_size_inches().tolist()
+    [8.0, 4.0]
+    """
     use_style()
     return Figure((WIDTH, height), DPI, layout="constrained").subplots(rows, columns, **options)
 
 
 def show(axes: Any, caption: str, alt: str) -> None:
-    """Display the figure that holds `axes`. `alt` describes it to a reader who cannot see it."""
+    """Display a figure in the notebook, with a caption and alt text.
+
+    Parameters
+    ----------
+    axes : matplotlib.axes.Axes or ndarray of them
+        What `figure` returned.
+    caption : str
+        Plain text, shown under the picture.
+    alt : str
+        Describes the picture to a reader who cannot see it.
+
+    Examples
+    --------
+    In a notebook, call it on its own. Elsewhere the picture's bytes are printed, so here they are caught.
+
+    >>> from contextlib import redirect_stdout
+    >>> from io import StringIO
+    >>> from ecgkf_lite.course import figure, show, trace
+    >>> ax = figure()
+    >>> trace(ax, [0, 1, 2], [0, 1, 0], "truth")
+    >>> with redirect_stdout(StringIO()) as shown:
+    ...     show(ax, "One peak.", alt="A line rises and falls.")
+    >>> "One peak." in shown.getvalue()
+    True
+    """
     publish(to_png(figure_of(axes)), caption, alt)
 
 

@@ -1,5 +1,7 @@
 """A figure with sliders: live in Jupyter, and a stack of ready-made frames on the static site."""
 
+from __future__ import annotations
+
 import json
 import os
 from base64 import b64encode
@@ -17,7 +19,40 @@ FRAME_COLOURS = 64  # in a frame's palette: fewer than a figure's 256, since a p
 
 
 class Slider:
-    """A labelled choice among a few values, which begins at `start` or else at the first."""
+    """A labelled choice among a few values, for `explore`.
+
+    Parameters
+    ----------
+    label : str
+        Shown beside the slider. Give the unit in it.
+    values : iterable
+        The values on offer, at least two.
+    start : object, optional
+        The value to begin at. By default, the first.
+
+    Attributes
+    ----------
+    label : str
+        As given.
+    values : list
+        As given.
+    names : list of str
+        Each value as it is shown.
+    start : int
+        The position in `values` to begin at.
+
+    Raises
+    ------
+    ValueError
+        If there are fewer than two values, or `start` is not among them.
+
+    Examples
+    --------
+    >>> from ecgkf_lite.course import Slider
+    >>> slider = Slider("SNR (dB)", [0.0, 6.0, 12.0], start=6.0)
+    >>> slider.names, slider.start
+    (['0', '6', '12'], 1)
+    """
 
     def __init__(self, label: str, values: Iterable[Any], start: Any = None):
         self.label = label
@@ -33,10 +68,48 @@ class Slider:
 
 
 def explore(draw: Callable[..., None], axes: Any, caption: str, alt: str, **sliders: Slider) -> None:
-    """Show `draw(axes, **values)` with one slider for each keyword.
+    """Show a figure that is drawn again whenever a slider moves.
 
+    Parameters
+    ----------
+    draw : callable
+        Called as ``draw(axes, **values)``, with one value for each slider.
+    axes : matplotlib.axes.Axes or ndarray of them
+        What `figure` returned.
+    caption : str
+        Plain text, shown under the picture.
+    alt : str
+        Describes the picture to a reader who cannot see it.
+    **sliders : Slider
+        One for each keyword of `draw`.
+
+    Raises
+    ------
+    ValueError
+        If no slider is given, or a static page would need more than 64 frames.
+
+    Notes
+    -----
     What `draw` plotted is wiped before each call. Limits, labels and the layout stay, so that the picture
     holds still while the curves move.
+
+    With ECGKF_STATIC=1 in the environment, as when the site is built, every combination of values is drawn
+    in advance, so that the sliders work with no Python behind the page.
+
+    Examples
+    --------
+    In a notebook, call it on its own. Elsewhere the picture's bytes are printed, so here they are caught.
+
+    >>> from contextlib import redirect_stdout
+    >>> from io import StringIO
+    >>> from ecgkf_lite.course import Slider, explore, figure, trace
+    >>> def draw(ax, slope):
+    ...     trace(ax, [0, 1], [0, slope], "model")
+    >>> ax = figure()
+    >>> with redirect_stdout(StringIO()):
+    ...     explore(draw, ax, "A line.", "A line rises from 0.", slope=Slider("slope", [1, 2], start=2))
+    >>> ax.dataLim.intervaly.tolist()
+    [0.0, 2.0]
     """
     explorer = Explorer(draw, axes, sliders)
     first = explorer.frame(slider.start for slider in sliders.values())

@@ -17,6 +17,16 @@ ROLES: dict[str, dict[str, Any]] = {
     "second": {"color": "#56B4E9", "linewidth": 1.4, "zorder": 2.0},
 }
 COLOURS: dict[str, str] = {role: look["color"] for role, look in ROLES.items()}
+"""The colour that each role keeps through the whole book, as "#RRGGBB".
+
+The roles are "observation", "truth", "estimate", "smoothed", "model", "rival", "accent" and "second".
+
+Examples
+--------
+>>> from ecgkf_lite.course import COLOURS
+>>> COLOURS["estimate"]
+'#0072B2'
+"""
 
 
 def use_style() -> None:

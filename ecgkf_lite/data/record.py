@@ -1,5 +1,7 @@
 """A recording in memory."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,30 +17,94 @@ TO_MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "nv": 1e-6}
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Annotations(ShortRepr):
-    """The marks of one annotation file."""
+    """The marks of one annotation file.
+
+    Attributes
+    ----------
+    samples : ndarray of int, shape (marks,)
+        Where each mark stands, in samples from the start of the record.
+    symbols : ndarray of str, shape (marks,)
+        WFDB's symbol for each: "N" is a normal beat, "V" a ventricular one and "+" a change of rhythm.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> import numpy as np
+    >>> marks = ek.data.Annotations(np.array([18, 77, 370]), np.array(["+", "N", "V"]))
+    >>> marks.samples[marks.symbols == "V"].tolist()
+    [370]
+    """
 
     samples: Indices
-    symbols: NDArray[np.str_]  # "N" is a normal beat, "V" a ventricular one
+    symbols: NDArray[np.str_]
 
     @property
     def beats(self) -> Indices:
-        """The samples of the marks that are heartbeats."""
+        """The samples of the marks that are heartbeats.
+
+        Returns
+        -------
+        ndarray of int, shape (beats,)
+            `samples` without the marks of rhythms, waves and noise.
+
+        Examples
+        --------
+        >>> import ecgkf_lite as ek
+        >>> import numpy as np
+        >>> ek.data.Annotations(np.array([18, 77, 370]), np.array(["+", "N", "V"])).beats.tolist()
+        [77, 370]
+        """
         return self.samples[np.isin(self.symbols, BEAT_SYMBOLS)]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Record(ShortRepr):
-    """Signals that share one clock. NaN marks a missing sample."""
+    """Signals that share one clock.
 
-    signal: Array  # (n, leads)
-    fs: float  # Hz
+    Attributes
+    ----------
+    signal : ndarray, shape (n, leads)
+        One column for each lead, even if there is only one. NaN marks a missing sample.
+    fs : float
+        The sampling rate, in Hz.
+    leads : tuple of str
+        The name of each column.
+    units : tuple of str
+        The unit of each column, or "" where none is known. The readers convert voltages to mV.
+    annotations : mapping of str to Annotations
+        The marks that came with the recording, by file extension, such as "atr". Empty by default.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> import numpy as np
+    >>> record = ek.data.Record(np.zeros((500, 2)), 250.0, ("II", "V5"), ("mV", "mV"))
+    >>> record.signal[:, record.leads.index("V5")].shape
+    (500,)
+    """
+
+    signal: Array
+    fs: float
     leads: tuple[str, ...]
-    units: tuple[str, ...]  # one per lead
-    annotations: Mapping[str, Annotations] = field(default_factory=dict, repr=False)  # by file extension
+    units: tuple[str, ...]
+    annotations: Mapping[str, Annotations] = field(default_factory=dict, repr=False)
 
     @property
     def time(self) -> Array:
-        """The time of each sample in seconds, from 0."""
+        """The time of each sample.
+
+        Returns
+        -------
+        ndarray, shape (n,)
+            Seconds, from 0.
+
+        Examples
+        --------
+        >>> import ecgkf_lite as ek
+        >>> import numpy as np
+        >>> ek.data.Record(np.zeros((3, 1)), 250.0, ("II",), ("mV",)).time.tolist()
+        [0.0, 0.004, 0.008]
+        """
         return np.arange(len(self.signal), dtype=float) / self.fs
 
 

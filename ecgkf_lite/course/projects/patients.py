@@ -1,5 +1,7 @@
 """Simulated people, no two of whom have the same ECG."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,16 +23,58 @@ HEART_RATES = (62, 80)  # beats a minute, at rest
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Patient(ShortRepr):
-    """A simulated ECG with no noise, and the truth about it."""
+    """A simulated ECG with no noise, and the truth about it.
 
-    signal: Array  # (n,), mV
-    phase: Array  # (n,), 0 at each R peak
+    Attributes
+    ----------
+    signal : ndarray, shape (n,)
+        The ECG, in mV.
+    phase : ndarray, shape (n,)
+        In radians, 0 at each R peak.
+    r_peaks : ndarray of int, shape (beats,)
+        The sample of each R peak.
+    beat : Beat
+        The average beat.
+    """
+
+    signal: Array
+    phase: Array
     r_peaks: Indices
-    beat: Beat  # the average beat
+    beat: Beat
 
 
 def patient(seconds: float, fs: float, rng: Seed = None, variation: float = 0.12) -> Patient:
-    """A random shape of beat at a random rate. Each wave's height varies between beats by `variation`."""
+    """Simulate a person's ECG: a random shape of beat at a random rate.
+
+    Parameters
+    ----------
+    seconds : float
+        The length, in seconds.
+    fs : float
+        The sampling rate, in Hz.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator. By default the result differs at each call.
+    variation : float, default 0.12
+        The standard deviation of each wave's height along the record, as a share of that height.
+
+    Returns
+    -------
+    Patient
+        Its fields are `signal` (n,), in mV and with no noise; `phase` (n,), in radians and 0 at each R peak;
+        `r_peaks`, in samples; and `beat`, the average `Beat`.
+
+    Notes
+    -----
+    The beat has five Gaussian kernels, and the mean rate lies between 62 and 80 beats a minute. Each wave's
+    height is drawn once a second and joined by a spline.
+
+    Examples
+    --------
+    >>> from ecgkf_lite.course.projects import patient
+    >>> person = patient(10, fs=250, rng=0)
+    >>> person.signal.shape, len(person.r_peaks)
+    ((2500,), 11)
+    """
     generator = np.random.default_rng(rng)
     heights = generator.uniform(LOWEST_HEIGHTS, HIGHEST_HEIGHTS)
     widths = np.array(WIDTHS) * generator.uniform(*WIDTH_FACTORS, len(WIDTHS))

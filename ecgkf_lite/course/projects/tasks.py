@@ -1,5 +1,7 @@
 """The checks of a hand-out: what a student sees, and what the grader repeats on other inputs."""
 
+from __future__ import annotations
+
 import builtins
 import inspect
 import traceback
@@ -43,7 +45,32 @@ def describe(error: BaseException) -> str:
 
 
 class Project:
-    """One student's project: their own data, and the checks of their answers."""
+    """One student's project: their own data, and the checks of their answers.
+
+    Parameters
+    ----------
+    name : str
+        The project, such as "scalar".
+    student : str
+        The student's ID. With `name`, it seeds all their data.
+
+    Attributes
+    ----------
+    name, student : str
+        As given.
+
+    Examples
+    --------
+    >>> from ecgkf_lite.course.projects import Project, compare
+    >>> project = Project("demo", "ada")
+    >>> def gain(P, R):
+    ...     return P / (P + R)
+    >>> @project.task(1, points=10)
+    ... def check_1(gain, rng):
+    ...     P, R = rng.uniform(1, 2, 2)
+    ...     compare(gain(P, R), P / (P + R), "The gain")
+    Task 1: correct. 10 points.
+    """
 
     def __init__(self, name: str, student: str):
         self.name = name
@@ -51,11 +78,53 @@ class Project:
         self._reached: dict[int, int] = {}
 
     def rng(self, purpose: object = "data") -> np.random.Generator:
-        """A new generator, which always gives this student the same numbers for this purpose."""
+        """A new generator, which always gives this student the same numbers for this purpose.
+
+        Parameters
+        ----------
+        purpose : str or int, default "data"
+            Different purposes give unrelated numbers. A task's check gets the generator of its number.
+
+        Returns
+        -------
+        numpy.random.Generator
+            Seeded by the project, the student and the purpose, alike on any machine.
+
+        Examples
+        --------
+        >>> from ecgkf_lite.course.projects import Project
+        >>> ada, bob = Project("demo", "ada"), Project("demo", "bob")
+        >>> ada.rng().random() == ada.rng().random(), ada.rng().random() == bob.rng().random()
+        (True, False)
+        """
         return seeded(self.name, self.student, purpose)
 
     def passed(self, number: int, level: int = 1) -> bool:
-        """Whether the task's check, when it last ran, was passed or reached this threshold."""
+        """Whether a task's check, when it last ran, was passed or reached a threshold.
+
+        Parameters
+        ----------
+        number : int
+            The task.
+        level : int, default 1
+            Which threshold of an open task, counted from 1 for the easiest.
+
+        Returns
+        -------
+        bool
+            False also if the check has not run.
+
+        Examples
+        --------
+        >>> from ecgkf_lite.course.projects import Project
+        >>> project = Project("demo", "ada")
+        >>> @project.task(1, points={3: 10, 6: 5})
+        ... def check_1(rng):
+        ...     return 4.5
+        Task 1: the score is 4.5. 10 of 15 points. The next threshold is 6.
+        >>> project.passed(1), project.passed(1, level=2)
+        (True, False)
+        """
         return self._reached.get(number, 0) >= level
 
     def task(
@@ -65,11 +134,42 @@ class Project:
         allow: Collection[str] = (),
         metric: str = "score",
     ) -> Callable[[Function], Function]:
-        """Run the check that this decorates, and print its verdict. It never stops the notebook.
+        """Run the check that this decorates, and print its verdict.
 
-        The check's arguments name the student's functions, and the last is `rng`. It raises Wrong to refuse
-        them. An open task's check returns a score, and `points` maps thresholds, easiest first, to what each
-        adds. `allow` names the functions and classes of the package that the answer may call.
+        The check's arguments name the student's functions, and the last is `rng`. It raises `Wrong` to refuse
+        them. An open task's check returns a score. A wrong answer never stops the notebook.
+
+        Parameters
+        ----------
+        number : int
+            The task, counted from 1.
+        points : int or mapping of float to int
+            What it is worth. For an open task: each threshold, easiest first, and what reaching it adds.
+            If the thresholds fall, a lower score is better.
+        allow : collection of str, optional
+            The functions and classes of the package that the answer may call. Those that only draw,
+            simulate or score are always allowed.
+        metric : str, default "score"
+            What the verdict calls the score.
+
+        Returns
+        -------
+        callable
+            The decorator. It runs the check at once, and returns it unchanged.
+
+        Notes
+        -----
+        The grader reads `number` and `points` from the master's source, so write them in figures.
+
+        Examples
+        --------
+        >>> from ecgkf_lite.course.projects import Project
+        >>> def level(z):
+        ...     return z.mean()
+        >>> @Project("demo", "ada").task(1, points={1.0: 10, 0.1: 5}, metric="error")
+        ... def check_1(level, rng):
+        ...     return abs(level(rng.permutation([4.0, 7.0])) - 5)
+        Task 1: the error is 0.5. 10 of 15 points. The next threshold is 0.1.
         """
 
         def run(check: Function) -> Function:

@@ -1,5 +1,7 @@
 """Open a recording in any of the formats that people bring."""
 
+from __future__ import annotations
+
 import os
 import warnings
 from dataclasses import replace
@@ -16,10 +18,50 @@ READERS = {".edf": read_edf, ".bdf": read_edf, ".mat": read_mat, ".npy": read_np
 
 
 def read(path: str | os.PathLike[str], fs: float | None = None) -> Record:
-    """A recording from a WFDB, EDF, MATLAB, .npy or text file, with voltages in mV where the unit is stated.
+    """Read a recording from a WFDB, EDF, MATLAB, .npy or text file.
 
-    `fs` gives the rate of a file that states none, and overrules one that does. An empty cell becomes NaN.
-    Where the file is ambiguous, the ValueError says what to give.
+    Parameters
+    ----------
+    path : str or path-like
+        The file. Any ending but .hea, .dat, .edf, .bdf, .mat, .info and .npy is read as text. A WFDB record
+        may also be named with no ending.
+    fs : float, optional
+        The sampling rate, in Hz. It gives the rate of a file that states none, and overrules one that does.
+
+    Returns
+    -------
+    Record
+        The leads, with voltages in mV where the unit is stated. An empty cell becomes NaN. A WFDB record
+        brings its "atr" annotations, if it has them.
+
+    Raises
+    ------
+    ValueError
+        If the file is absent, damaged, too large or ambiguous. The message says what to give.
+
+    Notes
+    -----
+    A text file's encoding, separator, decimal mark and header are found from its first lines. A column of
+    time stamps gives the rate and is not returned as a lead. Uneven stamps are refused unless the rate is
+    given or stated.
+
+    Of an EDF file, only the signals at the rate of the first ECG lead are read. EDF+ with interruptions and
+    MATLAB 7.3 are refused. The limits are 600 million samples over all leads, and 8 GiB on disk.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> lines = ["time (ms);ECG (uV)", "0;120", "4;", "8;980", "12;410"]
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "ecg.csv")
+    ...     _ = path.write_text("\\n".join(lines))
+    ...     record = ek.read(path)
+    >>> record.fs, record.leads, record.units
+    (250.0, ('ECG',), ('mV',))
+    >>> record.signal[:, 0].round(2).tolist()
+    [0.12, nan, 0.98, 0.41]
     """
     path = Path(path)
     fs = None if fs is None else positive(fs, "fs")

@@ -1,5 +1,7 @@
 """Save a recording as CSV or WFDB, whole or not at all."""
 
+from __future__ import annotations
+
 import csv
 import os
 import re
@@ -25,7 +27,41 @@ def output_files(path: Path) -> list[Path]:
 
 
 def write(path: str | os.PathLike[str], record: Record) -> None:
-    """Write CSV if the path ends in .csv, and 16-bit WFDB if it ends in .hea. `read` opens both."""
+    """Write a recording as CSV or WFDB, whole or not at all.
+
+    Parameters
+    ----------
+    path : str or path-like
+        NAME.csv for text. NAME.hea, NAME.dat or NAME for WFDB, which makes both files. The folder must
+        exist. A file of the same name is replaced.
+    record : Record
+        What to write. `read` opens either format again.
+
+    Raises
+    ------
+    ValueError
+        If the path has another ending, or a WFDB name holds more than plain letters, digits, _ and -.
+
+    Notes
+    -----
+    CSV has a column of seconds, keeps seven significant digits, and leaves a missing sample's cell empty.
+    WFDB keeps 16 bits a sample, and only ASCII in names. Annotations are not written.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> import numpy as np
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> record = ek.data.Record(np.array([[0.1], [np.nan], [1.25]]), 250.0, ("II",), ("mV",))
+    >>> with TemporaryDirectory() as folder:
+    ...     ek.data.write(Path(folder, "ecg.csv"), record)
+    ...     print(Path(folder, "ecg.csv").read_text(), end="")
+    time (s),II (mV)
+    0.000000,0.1
+    0.004000,
+    0.008000,1.25
+    """
     files = output_files(Path(path))
     # The header goes last, since a record without one does not count as being there.
     with atomically(files[0].parent, order=lambda file: file.suffix == ".hea") as scratch:

@@ -1,5 +1,7 @@
 """Fetch one file over HTTP, whole or not at all."""
 
+from __future__ import annotations
+
 from http.client import HTTPException
 from pathlib import Path
 from urllib.error import HTTPError
@@ -13,7 +15,20 @@ BAR_DELAY = 0.3  # seconds, so that a quick download shows no bar
 
 
 class DownloadError(ValueError):
-    """A file could not be fetched."""
+    """A record is not on this machine, and could not be fetched.
+
+    It is a ValueError. Its message gives the cause and what to do.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> issubclass(ek.data.DownloadError, ValueError)
+    True
+    >>> try:  # doctest: +SKIP
+    ...     record = ek.physionet("mitdb/100")
+    ... except ek.data.DownloadError:
+    ...     record = ek.example_ecg()
+    """
 
 
 class NotFoundError(DownloadError):

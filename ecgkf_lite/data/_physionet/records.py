@@ -1,5 +1,7 @@
 """Records from PhysioNet: from ECGKF_DATA, else from the user's cache, else by download."""
 
+from __future__ import annotations
+
 import os
 import re
 from contextlib import suppress
@@ -21,10 +23,53 @@ WORD = r"\w[\w.-]*"  # a file or folder name that cannot lead out of its folder
 
 
 def physionet(name: str, start: float = 0.0, stop: float | None = None) -> Record:
-    """A record such as "mitdb/100", from `start` to `stop` seconds, with voltages in mV.
+    """A record from PhysioNet, downloaded if it is not on this machine.
 
-    Its `annotations` are keyed by file extension: `record.annotations["atr"].beats`. The record is looked
-    for under the folder in ECGKF_DATA, then in the cache, and is otherwise downloaded into the cache.
+    Parameters
+    ----------
+    name : str
+        A database and a record, such as "mitdb/100".
+    start : float, default 0.0
+        Where to begin, in seconds.
+    stop : float, optional
+        Where to end, in seconds. By default, at the record's end.
+
+    Returns
+    -------
+    Record
+        All its signals, with voltages in mV. Its `annotations` count samples from `start`, and are keyed by
+        file extension: "q1c" and "pu0" for qtdb, "fqrs" for challenge-2013, and "atr" elsewhere.
+
+    Raises
+    ------
+    DownloadError
+        If the record is not on this machine and cannot be fetched.
+    ValueError
+        If the name is malformed, or `start` and `stop` do not lie in order within the record.
+
+    Notes
+    -----
+    The record is looked for under the folder in the environment variable ECGKF_DATA, then in the cache
+    (ECGKF_CACHE, else the user's). Otherwise version 1.0.0 of it is downloaded into the cache, from PhysioNet
+    or from the mirror in ECGKF_SERVER. The whole record is fetched and read, however little is asked for.
+
+    References
+    ----------
+    Goldberger, A. and others (2000). PhysioBank, PhysioToolkit, and PhysioNet: components of a new research
+    resource for complex physiologic signals. *Circulation* 101(23), e215–e220.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> record = ek.physionet("mitdb/100", stop=10)  # doctest: +SKIP
+    >>> record.leads, len(record.annotations["atr"].beats)  # doctest: +SKIP
+    (('MLII', 'V5'), 13)
+
+    The name must include the database.
+
+    >>> ek.physionet("100")
+    Traceback (most recent call last):
+    ValueError: name must be a database and a record, like "mitdb/100", not '100'.
     """
     record = read_wfdb(fetch(name), _annotators(name))
     n = len(record.signal)

@@ -1,8 +1,11 @@
 """One minute of sleep in which the EEG has picked up the ECG, from the MIT-BIH Polysomnographic Database."""
 
+from __future__ import annotations
+
 import os
 from pathlib import Path
 
+from .._files.columns import DAY
 from .._files.read import read
 from ..record import Record
 from .records import fetch, find, physionet
@@ -12,10 +15,36 @@ START = 23 * 3600 + 51 * 60 + 30  # 23:51:30 on the clock, in seconds
 
 
 def sleep_minute() -> Record:
-    """The minute of record slp41 (Ichimaru and Moody 1999) that starts at 23:51:30: seven signals at 250 Hz.
+    """One minute of sleep in which the EEG has picked up the ECG.
 
+    It is the minute of record slp41 of the MIT-BIH Polysomnographic Database that starts at 23:51:30.
+
+    Returns
+    -------
+    Record
+        Seven signals at 250 Hz, so `signal` has shape (15000, 7).
+
+    Raises
+    ------
+    DownloadError
+        If the record is not on this machine and cannot be fetched.
+
+    Notes
+    -----
     It is read from PhysioNet's MATLAB export, slpdb/slp41m.mat and .info, if ECGKF_DATA holds that.
     Otherwise it is cut from the whole night's record, which is found or downloaded as by `physionet`.
+
+    References
+    ----------
+    Ichimaru, Y. and Moody, G. B. (1999). Development of the polysomnographic database on CD-ROM. *Psychiatry
+    and Clinical Neurosciences* 53, 175–177.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> record = ek.data.sleep_minute()  # doctest: +SKIP
+    >>> record.signal.shape, record.fs  # doctest: +SKIP
+    ((15000, 7), 250.0)
     """
     if export := _export():
         return _read_export(export)
@@ -24,12 +53,27 @@ def sleep_minute() -> Record:
     began = wfdb.rdheader(str(fetch(NAME))).base_time
     if began is None:
         raise ValueError(f"The header of {NAME} gives no start time. Use PhysioNet's own {NAME}.hea.")
-    start = (START - (3600 * began.hour + 60 * began.minute + began.second + began.microsecond / 1e6)) % 86400
+    since_midnight = 3600 * began.hour + 60 * began.minute + began.second + began.microsecond / 1e6
+    start = (START - since_midnight) % DAY
     return physionet(NAME, start, start + 60)
 
 
 def has_sleep_minute() -> bool:
-    """Whether `sleep_minute` can do without a download."""
+    """Whether `sleep_minute` can do without a download.
+
+    Returns
+    -------
+    bool
+        True if the minute's MATLAB export, or the whole night's record, is on this machine.
+
+    Examples
+    --------
+    The answer depends on the machine, and finding it never uses the network.
+
+    >>> import ecgkf_lite as ek
+    >>> ek.data.has_sleep_minute() in (True, False)
+    True
+    """
     return bool(_export() or find(NAME))
 
 
