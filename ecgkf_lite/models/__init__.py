@@ -1,4 +1,4 @@
-"""State-space models and simulators."""
+"""State-space models and simulators: one file a model, to be read beside the chapter that it names."""
 
 from .._moved import keep_old_paths
 from .autoregressive import ar_model, ar_spectrum, arma_model

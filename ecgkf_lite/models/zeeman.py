@@ -1,4 +1,6 @@
-"""Zeeman's model of a heartbeat. The state is (fibre length ℓ, electrochemical activity b)."""
+"""Zeeman's model of a heartbeat (chapter 15). The state is (fibre length ℓ, electrochemical activity b)."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
 
@@ -10,19 +12,56 @@ from ..filters import NonlinearModel
 from ..filters._compiled.ensemble import root
 from ..filters.matrices import as_covariance, as_vector
 
+# In periods. It keeps a time that rounding has left just short of an edge on the side where it belongs.
+NUDGE = 1e-9
+
 
 @dataclass(frozen=True, repr=False)
 class Zeeman(ShortRepr):
-    """ε dℓ/dt = -(ℓ³ - Tℓ + b) and db/dt = (ℓ - ℓ_d) + (ℓ_d - ℓ_s) u, taken in Euler steps of `dt`.
+    """Zeeman's model of a heartbeat, taken in Euler steps.
 
-    The fibre rests at the length `diastole` while the pacemaker u is 0, and at `systole` while it is 1.
+    The state is the length ℓ of a muscle fibre and its electrochemical activity b. A pacemaker u
+    drives them::
+
+        ε dℓ/dt = -(ℓ³ - Tℓ + b)
+          db/dt = (ℓ - ℓ_d) + (ℓ_d - ℓ_s) u
+
     Lengths and times are in the model's own units.
+
+    Parameters
+    ----------
+    tension : float, optional
+        T, above 0.
+    epsilon : float, optional
+        ε, above 0. The smaller it is, the faster ℓ moves beside b.
+    diastole : float, optional
+        ℓ_d, the length at which the fibre rests while u is 0.
+    systole : float, optional
+        ℓ_s, the length at which it rests while u is 1.
+    dt : float, optional
+        The length of one step.
+
+    Notes
+    -----
+    The steps are stable while dt (3ℓ² - T) < 2ε. Q is the covariance of one step, so it scales with `dt`.
+
+    References
+    ----------
+    Zeeman. *Differential equations for the heartbeat and nerve impulse*.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> heart = ek.models.Zeeman()
+    >>> states = heart.simulate(u=[1] * 3000, x0=heart.equilibrium())
+    >>> states[[0, -1], 0].round(2)  # the fibre contracts
+    array([ 1.02, -1.38])
     """
 
-    tension: float = 1.0  # T
+    tension: float = 1.0
     epsilon: float = 0.2
-    diastole: float = 1.024  # ℓ_d
-    systole: float = -1.3804  # ℓ_s
+    diastole: float = 1.024
+    systole: float = -1.3804
     dt: float = 0.01
 
     def __post_init__(self) -> None:
@@ -32,12 +71,46 @@ class Zeeman(ShortRepr):
             as_array(getattr(self, name), name)
 
     def slow_manifold(self, length: ArrayLike) -> Array:
-        """b = Tℓ - ℓ³: the activity at which a fibre of this length stays still."""
+        """Find the activity at which a fibre of a given length stays still.
+
+        Parameters
+        ----------
+        length : array_like
+            ℓ.
+
+        Returns
+        -------
+        ndarray
+            b = Tℓ - ℓ³, in the shape of `length`.
+
+        Examples
+        --------
+        >>> import ecgkf_lite as ek
+        >>> ek.models.Zeeman().slow_manifold([0.5, 2])
+        array([ 0.375, -6.   ])
+        """
         length = np.asarray(length, dtype=float)
         return self.tension * length - length**3
 
     def equilibrium(self, u: float = 0.0) -> Array:
-        """The state at which nothing changes while the pacemaker is held at u."""
+        """Find the state at which nothing changes while the pacemaker is held still.
+
+        Parameters
+        ----------
+        u : float, optional
+            The pacemaker's value: 0 for diastole and 1 for systole.
+
+        Returns
+        -------
+        ndarray, shape (2,)
+            ℓ and b.
+
+        Examples
+        --------
+        >>> import ecgkf_lite as ek
+        >>> ek.models.Zeeman().equilibrium(1).round(2)
+        array([-1.38,  1.25])
+        """
         length = self.diastole - (self.diastole - self.systole) * u
         return np.array([length, self.slow_manifold(length)])
 
@@ -48,28 +121,119 @@ class Zeeman(ShortRepr):
         return np.column_stack([length, self.slow_manifold(length)])
 
     def rate(self, x: Array, u: float) -> Array:
-        """dx/dt, for one state or for one in each column."""
+        """Compute the time derivative of the state.
+
+        Parameters
+        ----------
+        x : ndarray, shape (2,) or (2, members)
+            The state (ℓ, b), or one in each column.
+        u : float
+            The pacemaker's value.
+
+        Returns
+        -------
+        ndarray
+            dℓ/dt and db/dt, in the shape of `x`.
+
+        Examples
+        --------
+        >>> import ecgkf_lite as ek
+        >>> ek.models.Zeeman().rate([1.0, 0.5], u=0).round(3)
+        array([-2.5  , -0.024])
+        """
         length, b = x[0], x[1]
         target = self.diastole - (self.diastole - self.systole) * float(u)
-        return np.array([((self.tension - length * length) * length - b) / self.epsilon, length - target])
+        d_length = ((self.tension - length * length) * length - b) / self.epsilon
+        d_b = length - target  # (ℓ - ℓ_d) + (ℓ_d - ℓ_s) u
+        return np.array([d_length, d_b])
 
     def f(self, x: Array, u: float) -> Array:
-        """The state one step later."""
+        """Take one Euler step.
+
+        Parameters
+        ----------
+        x : ndarray, shape (2,) or (2, members)
+            The state (ℓ, b), or one in each column.
+        u : float
+            The pacemaker's value.
+
+        Returns
+        -------
+        ndarray
+            The state `dt` later, in the shape of `x`.
+
+        Examples
+        --------
+        >>> import ecgkf_lite as ek
+        >>> ek.models.Zeeman().f([1.0, 0.5], u=0).round(3)
+        array([0.975, 0.5  ])
+        """
         return x + self.dt * self.rate(x, u)
 
     def f_jacobian(self, x: Array, u: float) -> Array:
-        """F = ∂f/∂x."""
+        """Differentiate `f` with respect to the state.
+
+        Parameters
+        ----------
+        x : ndarray, shape (2,)
+            The state (ℓ, b).
+        u : float
+            The pacemaker's value, on which the result does not depend.
+
+        Returns
+        -------
+        ndarray, shape (2, 2)
+            F = ∂f/∂x.
+
+        Examples
+        --------
+        >>> import ecgkf_lite as ek
+        >>> ek.models.Zeeman().f_jacobian([1.0, 0.5], u=0).round(2)
+        array([[ 0.9 , -0.05],
+               [ 0.01,  1.  ]])
+        """
         fast = self.dt / self.epsilon
         return np.array([[1 + fast * (self.tension - 3 * x[0] ** 2), -fast], [self.dt, 1]])
 
     def simulate(self, u: ArrayLike, x0: ArrayLike, Q: ArrayLike = 0.0, rng: Seed = None) -> Array:
-        """The states (n, 2) that follow x0 under n pacemaker values, with noise of covariance Q each step."""
-        u, x = as_signal(as_array(u, "u"), "u"), as_vector(x0, "x0", 2)
+        """Simulate the states that follow a given one.
+
+        Parameters
+        ----------
+        u : array_like, shape (n,)
+            The pacemaker's value at each step.
+        x0 : array_like, shape (2,)
+            The state before the first step.
+        Q : float or array_like, shape (2,) or (2, 2), optional
+            The covariance of the noise that each step adds.
+        rng : int or numpy.random.Generator, optional
+            The source of randomness. Give one to get the same result every time.
+
+        Returns
+        -------
+        ndarray, shape (n, 2)
+            ℓ and b after each step.
+
+        Raises
+        ------
+        ValueError
+            If `dt` is so long that the steps blow up.
+
+        Examples
+        --------
+        >>> import ecgkf_lite as ek
+        >>> ek.models.Zeeman().simulate([0, 0, 1], x0=[1, 0], Q=1e-4, rng=0).shape
+        (3, 2)
+        """
+        u = as_signal(as_array(u, "u"), "u")
+        x = as_vector(x0, "x0", 2)
         L = root(as_covariance(Q, "Q", 2, per_step=False).copy())
-        states = np.random.default_rng(rng).standard_normal((len(u), 2)) @ L.T
+        w = np.random.default_rng(rng).standard_normal((len(u), 2)) @ L.T
+        states = np.empty_like(w)
         with np.errstate(over="ignore", invalid="ignore"):
             for k in range(len(u)):
-                x = states[k] = self.f(x, u[k]) + states[k]
+                x = self.f(x, u[k]) + w[k]
+                states[k] = x
         if not np.isfinite(x).all():
             raise ValueError(f"dt = {self.dt} is too long for this fibre: the steps blew up. Shorten it.")
         return states
@@ -77,7 +241,33 @@ class Zeeman(ShortRepr):
     def nonlinear(
         self, u: ArrayLike, Q: ArrayLike, R: ArrayLike, x0: ArrayLike, P0: ArrayLike
     ) -> NonlinearModel:
-        """The model that a filter takes, with the pacemaker known and the length alone observed."""
+        """Build the model that a filter takes, with the pacemaker known and the length alone observed.
+
+        Parameters
+        ----------
+        u : array_like, shape (n,)
+            The pacemaker's value at each step.
+        Q : float or array_like, shape (2,) or (2, 2)
+            The covariance of the noise that each step adds.
+        R : float
+            The variance of the noise on the observed length.
+        x0 : array_like, shape (2,)
+            The mean of the state before the first step.
+        P0 : float or array_like, shape (2,) or (2, 2)
+            Its covariance.
+
+        Returns
+        -------
+        NonlinearModel
+            For n observations, with its Jacobians.
+
+        Examples
+        --------
+        >>> import ecgkf_lite as ek
+        >>> model = ek.models.Zeeman().nonlinear([0, 0, 1], Q=1e-4, R=0.01, x0=[1, 0], P0=0.1)
+        >>> ek.extended_filter(model, [1.0, 1.1, 0.9]).mean.shape
+        (3, 2)
+        """
         return NonlinearModel(
             f=self.f,
             h=lambda x: x[0],
@@ -92,8 +282,28 @@ class Zeeman(ShortRepr):
 
 
 def pacemaker(t: ArrayLike, period: float = 4.0, width: float = 1.5) -> Array:
-    """1 for the first `width` of every `period`, and 0 for the rest."""
+    """Make the square wave that drives `Zeeman`.
+
+    Parameters
+    ----------
+    t : array_like
+        Times, in the model's own unit.
+    period : float, optional
+        The time from one pulse to the next.
+    width : float, optional
+        The length of a pulse, at most `period`.
+
+    Returns
+    -------
+    ndarray
+        1 for the first `width` of every `period` and 0 for the rest, in the shape of `t`.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> ek.models.pacemaker([0, 1, 2, 3, 4])
+    array([1., 1., 0., 0., 1.])
+    """
     if positive(width, "width") > positive(period, "period"):
         raise ValueError(f"width is {width}, but a pulse cannot outlast its period of {period}. Shorten it.")
-    # The nudge keeps a time that rounding has left just short of an edge on the side where it belongs.
-    return ((as_array(t, "t") + 1e-9 * period) % period < width).astype(float)
+    return ((as_array(t, "t") + NUDGE * period) % period < width).astype(float)

@@ -19,10 +19,13 @@ def smooth_bands(
     Band j follows u[k] = a[j] u[k-1] + b[j] u[k-2] + w[k], where w has the variance q[j]. The length of
     the tuple is part of its type, which lets the compiler unroll the loops.
     """
-    n, bands = len(z), len(a)
+    n = len(z)
+    bands = len(a)
     d = 2 * bands
     mean, variance, total = np.zeros(n), np.zeros(n), np.zeros(n)
-    PH, PW, precision, weighted = np.empty((n, d)), np.empty((n, d)), np.zeros(n), np.zeros(n)
+    PH, PW = np.empty((n, d)), np.empty((n, d))  # the predicted P times H, and times `wanted`
+    precision = np.zeros(n)  # 1 / S
+    weighted = np.zeros(n)  # ν / S
     x, P = np.zeros(d), P0.copy()
     for k in range(n):
         for j in range(bands):  # P = F P Fᵀ + Q, by rows and then by columns
@@ -46,7 +49,8 @@ def smooth_bands(
             mean[k] += wanted[k, j] * x[2 * j]
             variance[k] += wanted[k, j] * PW[k, 2 * j]
         if not np.isnan(z[k]):
-            precision[k], weighted[k] = 1 / S, (z[k] - total[k]) / S
+            precision[k] = 1 / S
+            weighted[k] = (z[k] - total[k]) / S
             for i in range(d):
                 x[i] += PH[k, i] * weighted[k]
                 gain = PH[k, i] / S
@@ -54,7 +58,9 @@ def smooth_bands(
                     P[i, j] -= gain * PH[k, j]
 
     # r is what the innovations from step k on say about the state, and N is its covariance.
-    r, N, NG = np.zeros(d), np.zeros((d, d)), np.empty(d)
+    r = np.zeros(d)
+    N = np.zeros((d, d))
+    NG = np.empty(d)
     for k in range(n - 1, -1, -1):
         for j in range(bands):  # r = Fᵀ r and N = Fᵀ N F
             r[2 * j], r[2 * j + 1] = a[j] * r[2 * j] + r[2 * j + 1], b[j] * r[2 * j]
@@ -63,31 +69,32 @@ def smooth_bands(
         for j in range(bands):
             for i in range(d):
                 N[i, 2 * j], N[i, 2 * j + 1] = a[j] * N[i, 2 * j] + N[i, 2 * j + 1], b[j] * N[i, 2 * j]
-        news, spread = weighted[k], precision[k]
+        smoothing_error = weighted[k]
+        error_variance = precision[k]
         for i in range(d):
             row = 0.0
             for j in range(d):
                 row += N[i, j] * PH[k, j]
             NG[i] = row * precision[k]
-            news -= PH[k, i] * precision[k] * r[i]
-            spread += PH[k, i] * precision[k] * NG[i]
+            smoothing_error -= PH[k, i] * precision[k] * r[i]
+            error_variance += PH[k, i] * precision[k] * NG[i]
         for j in range(bands):
-            r[2 * j] += H[k, j] * news
+            r[2 * j] += H[k, j] * smoothing_error
             for i in range(d):
                 N[2 * j, i] -= H[k, j] * NG[i]
             for i in range(d):
                 N[i, 2 * j] -= H[k, j] * NG[i]
             for i in range(bands):
-                N[2 * j, 2 * i] += H[k, j] * H[k, i] * spread
-        gained, explained, seen = 0.0, 0.0, 0.0
+                N[2 * j, 2 * i] += H[k, j] * H[k, i] * error_variance
+        mean_shift, explained, total_shift = 0.0, 0.0, 0.0
         for i in range(d):
             row = 0.0
             for j in range(d):
                 row += N[i, j] * PW[k, j]
-            gained, explained, seen = (
-                gained + PW[k, i] * r[i],
-                explained + PW[k, i] * row,
-                seen + PH[k, i] * r[i],
-            )
-        mean[k], variance[k], total[k] = mean[k] + gained, max(variance[k] - explained, 0.0), total[k] + seen
+            mean_shift += PW[k, i] * r[i]
+            explained += PW[k, i] * row
+            total_shift += PH[k, i] * r[i]
+        mean[k] = mean[k] + mean_shift
+        variance[k] = max(variance[k] - explained, 0.0)
+        total[k] = total[k] + total_shift
     return mean, variance, total

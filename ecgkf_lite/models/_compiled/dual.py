@@ -14,15 +14,23 @@ RUNAWAY = 10.0
 def dual_loop(z: Array, p: int, Q: Array, R: Array, drift: float, power: float) -> tuple[Array, ...]:
     """The signal, its variance, the lagged signal, the coefficients, the innovation and its variance."""
     n = len(z)
-    signal, variance, lagged, coefficients = np.empty(n), np.empty(n), np.empty(n), np.empty((n, p))
+    signal = np.empty(n)
+    variance = np.empty(n)
+    lagged = np.empty(n)
+    coefficients = np.empty((n, p))
     nu, S = np.empty(n), np.empty(n)
-    x, P, a, Pa = np.zeros(p), np.zeros((p, p)), np.zeros(p), np.zeros((p, p))
-    link, row, spare = np.empty(p), np.empty(p + 1), np.empty((p, p))
+    x, P = np.zeros(p), np.zeros((p, p))
+    a, Pa = np.zeros(p), np.zeros((p, p))
+    link = np.empty(p)
+    row = np.empty(p + 1)
+    spare = np.empty((p, p))
     for i in range(p):
         P[i, i], Pa[i, i] = power, 1 / p
     for k in range(n):
         # `row` becomes the covariance of the new sample with itself and with each old one.
-        link[:], row[:], predicted = 0.0, 0.0, 0.0
+        link[:] = 0.0
+        row[:] = 0.0
+        predicted = 0.0
         for i in range(p):
             Pa[i, i] += drift
             xi, ai = x[i], a[i]
@@ -33,7 +41,9 @@ def dual_loop(z: Array, p: int, Q: Array, R: Array, drift: float, power: float) 
         row[0] = Q[k]
         for i in range(p):
             row[0] += a[i] * row[i + 1] + x[i] * link[i]
-        nu[k], S[k] = z[k] - predicted, row[0] + R[k]
+        nu[k] = z[k] - predicted
+        S[k] = row[0] + R[k]
+        # Shift and correct in one pass, which writes the new P into `spare`.
         missing = np.isnan(z[k])
         weight, step = (0.0, 0.0) if missing else (1 / S[k], nu[k] / S[k])
         for i in range(p - 1, -1, -1):

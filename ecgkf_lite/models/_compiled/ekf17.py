@@ -13,6 +13,8 @@ from .ekf2 import _bell, _wrap
 
 
 class Settings(NamedTuple):
+    """An Ekf17Model, as plain numbers."""
+
     usual: Array  # p̄
     lower: Array  # the box, for the whole state
     upper: Array
@@ -49,15 +51,28 @@ def ekf17_loop(m: Settings, omega: Array, x0: Array, P0: Array, z: Array, full: 
 def _filter(
     m: Settings, omega: Array, x0: Array, P0: Array, z: Array, cov: Array, prior_cov: Array
 ) -> tuple[Trail, Array]:
-    n, d = len(z), len(x0)
-    count, kept, full = (d - 2) // 3, len(cov), len(cov) > 0
-    mean, rows, with_s, gain = np.empty((n, d)), np.zeros((n, d)), np.empty((n, d)), np.zeros((n, 2, d))
-    nu, variance, prior = np.empty((n, 2)), np.empty((n, 2)), np.empty((kept, d))
+    n = len(z)
+    d = len(x0)
+    count = (d - 2) // 3
+    kept = len(cov)
+    full = len(cov) > 0
+    mean = np.empty((n, d))
+    rows = np.zeros((n, d))
+    with_s = np.empty((n, d))
+    gain = np.zeros((n, 2, d))
+    nu = np.empty((n, 2))
+    variance = np.empty((n, 2))
+    prior = np.empty((kept, d))
     noise = np.empty((kept, 2, 2))
-    x, P, v, keep = x0.copy(), P0.copy(), np.empty(d), np.full(d, m.rho)
+    x, P = x0.copy(), P0.copy()
+    v = np.empty(d)
+    keep = np.full(d, m.rho)  # the diagonal of F
     keep[:2] = 1.0
     for k in range(n):
-        row, ahead, slope = rows[k], x[0] + omega[k] * m.delta, 0.0
+        # Predict the state, and gather the amplitude's row of F and the corner of B Q Bᵀ on the way.
+        row = rows[k]
+        ahead = x[0] + omega[k] * m.delta
+        slope = 0.0
         for a in range(2, 2 + count):
             b, c = a + count, a + 2 * count
             u0, u1 = _wrap(x[0] - x[c]) / x[b], _wrap(ahead - x[c]) / x[b]
@@ -69,11 +84,13 @@ def _filter(
             slope -= c1
         x[0] = _wrap(ahead)
         q00 = m.q[d - 2] * m.delta**2
-        q01, q11 = q00 * slope, m.q[d - 1] + q00 * slope**2
+        q01 = q00 * slope
+        q11 = m.q[d - 1] + q00 * slope**2
         for i in range(2, d):
             x[i] = m.usual[i - 2] + m.rho * (x[i] - m.usual[i - 2])
             q11 += m.q[i - 2] * row[i] ** 2
 
+        # P = F P Fᵀ + B Q Bᵀ
         corner = _multiply(P, row, v)
         for i in range(d):
             for j in range(d):
@@ -92,6 +109,7 @@ def _filter(
             _copy(P.ravel(), prior_cov[k].ravel())
             noise[k, 0, 0], noise[k, 0, 1], noise[k, 1, 0], noise[k, 1, 1] = q00, q01, q01, q11
 
+        # Correct by the phase and then by the ECG, and put the state back in its box.
         for o in range(2):
             nu[k, o] = _wrap(z[k, 0] - x[0]) if o == 0 else z[k, 1] - x[1]
             variance[k, o] = P[o, o] + m.r[o]
@@ -126,12 +144,17 @@ def hindsight_loop(trail: Trail, rho: float, pull: Array, N: Array) -> tuple[Arr
     Σ bᵀ N b. Half their difference is the slope of the log-likelihood with respect to its variance.
     """
     n, d = trail.mean.shape
-    mean, variance, seen, expected = np.empty(n), np.empty(n), np.zeros(2 * d - 2), np.zeros(2 * d - 2)
-    v, keep = np.empty(d), np.full(d, rho)
+    mean = np.empty(n)
+    variance = np.empty(n)
+    seen = np.zeros(2 * d - 2)
+    expected = np.zeros(2 * d - 2)
+    v = np.empty(d)
+    keep = np.full(d, rho)
     keep[:2] = 1.0
     for k in range(n - 1, -1, -1):
         mean[k] = trail.mean[k, 1] + _dot(trail.with_s[k], pull)
         variance[k] = trail.with_s[k, 1] - _multiply(N, trail.with_s[k], v)
+        # Go back through the two corrections,
         for o in range(1, -1, -1):
             if np.isnan(trail.nu[k, o]):
                 continue
@@ -142,7 +165,10 @@ def hindsight_loop(trail: Trail, rho: float, pull: Array, N: Array) -> tuple[Arr
                 N[i, o] -= v[i]
             N[o, o] += corner + 1 / trail.variance[k, o]
 
-        row, by_s, corner = trail.row[k], pull[1], N[1, 1]
+        # add this step's share of the two sums,
+        row = trail.row[k]
+        by_s = pull[1]
+        corner = N[1, 1]
         for i in range(2, d):
             seen[i - 2] += (row[i] * by_s) ** 2
             expected[i - 2] += row[i] ** 2 * corner
@@ -150,6 +176,7 @@ def hindsight_loop(trail: Trail, rho: float, pull: Array, N: Array) -> tuple[Arr
             seen[d + i - 2] += pull[i] ** 2
             expected[d + i - 2] += N[i, i]
 
+        # and go back through the prediction: pull = Fᵀ pull and N = Fᵀ N F.
         for i in range(d):
             pull[i] = keep[i] * pull[i] + row[i] * by_s
             v[i] = keep[i] * N[1, i] + 0.5 * corner * row[i]
