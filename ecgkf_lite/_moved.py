@@ -49,7 +49,7 @@ MOVED = {
     "ecg.deflation": "ecg.separation.deflation",
     "ecg.delineate": "ecg.delineation.marks",
     "ecg.denoise": "ecg.denoising.methods",
-    "ecg.distortion": "ecg.compression.distortion",
+    "ecg.distortion": "ecg.compression.distortion ecg.compression.beat_features",
     "ecg.ekf17": "ecg.denoising.ekf17",
     "ecg.ekf2": "ecg.denoising.ekf2",
     "ecg.fetal": "ecg.separation.fetal",

@@ -1,5 +1,7 @@
 """Compression as Sayadi and Shamsollahi (2008) define it: keep only each beat's kernel parameters."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,10 +21,30 @@ MEMORY = 1.0  # s
 
 @dataclass(frozen=True, repr=False, eq=False)
 class KernelCode(ShortRepr):
-    """All that is kept of n samples."""
+    """All that `kernel_code` keeps of a signal.
+
+    Attributes
+    ----------
+    r_peaks : ndarray of int, shape (beats,)
+        The sample of each R peak.
+    parameters : ndarray, shape (beats, 3 × kernels)
+        Each beat's heights in the signal's unit, then its widths and its centres in radians.
+    level : float
+        The value far from every kernel, in the signal's unit.
+    n : int
+        The number of samples in the signal.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> x = ek.simulate_ecg(10, fs=250, variability=0).signal
+    >>> code = ek.ecg.kernel_code(x, 250)
+    >>> code.parameters.shape, code.n
+    ((10, 15), 2500)
+    """
 
     r_peaks: Indices
-    parameters: Array  # (beats, 3 × kernels): the heights, the widths, the centres
+    parameters: Array
     level: float
     n: int
 
@@ -32,7 +54,21 @@ class KernelCode(ShortRepr):
         return self.n / (self.parameters.size + len(self.r_peaks))
 
     def rebuild(self) -> Array:
-        """The sum of every beat's kernels."""
+        """Rebuild the signal as the sum of every beat's kernels.
+
+        Returns
+        -------
+        ndarray, shape (n,)
+            In the signal's unit.
+
+        Examples
+        --------
+        >>> import ecgkf_lite as ek
+        >>> x = ek.simulate_ecg(10, fs=250, variability=0).signal
+        >>> code = ek.ecg.kernel_code(x, 250)
+        >>> print(abs(code.rebuild() - x).max() < 0.05)
+        True
+        """
         turned, count = _turned(self.r_peaks, self.n)[:, None], len(self.r_peaks)
         heights, widths, centres = np.split(self.parameters, 3, axis=1)
         # A kernel reaches half a turn either way, so each sample lies under that kernel of just one beat.
@@ -45,9 +81,45 @@ class KernelCode(ShortRepr):
 
 
 def kernel_code(x: ArrayLike, fs: float, kernels: int = 5) -> KernelCode:
-    """Run EKF17 on a clean ECG without its baseline, and note each kernel's state once in every beat.
+    """Compress an ECG to the kernel parameters of each beat.
 
+    It runs EKF17, and notes each kernel's state once in every beat.
+
+    Parameters
+    ----------
+    x : array_like, shape (n,)
+        One clean lead, without its baseline.
+    fs : float
+        The sampling rate in Hz.
+    kernels : int, optional
+        The number of Gaussian kernels in a beat.
+
+    Returns
+    -------
+    KernelCode
+        The R peaks and the parameters, from which the signal can be rebuilt.
+
+    Raises
+    ------
+    NoBeatsError
+        If x is flat, short or without beats.
+
+    Notes
+    -----
     This is for study, on minutes of signal. It keeps no promise about the error; `compress` does.
+
+    References
+    ----------
+    Sayadi and Shamsollahi (2008). ECG denoising and compression using a modified extended Kalman filter
+    structure. *IEEE Transactions on Biomedical Engineering* 55(9), 2240–2248.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> x = ek.simulate_ecg(10, fs=250, variability=0).signal
+    >>> code = ek.ecg.kernel_code(x, 250)
+    >>> code.ratio  # 250 samples a beat, for 15 parameters and an R peak
+    15.625
     """
     x, fs = as_ecg(x, fs)
     peaks = np.unique(np.round(align_peaks(x, fs, find_r_peaks(x, fs))).astype(np.intp))
@@ -67,9 +139,38 @@ def kernel_code(x: ArrayLike, fs: float, kernels: int = 5) -> KernelCode:
 
 
 def pad(truth: ArrayLike, estimate: ArrayLike, r_peaks: ArrayLike) -> float:
-    """The percentage area difference 100 |mean(truth - estimate)| / (max truth - min truth).
+    """Measure the percentage area difference (PAD) between a signal and its estimate.
 
-    It is taken from each R peak to the next, and averaged. Intervals that are flat or hold NaN are left out.
+    It is taken from each R peak to the next, and averaged::
+
+        PAD = 100 |mean(truth - estimate)| / (max truth - min truth)
+
+    Parameters
+    ----------
+    truth, estimate : array_like, shape (n,)
+        The two signals, in the same unit.
+    r_peaks : array_like, shape (beats,)
+        The sample of each R peak.
+
+    Returns
+    -------
+    float
+        In per cent. Intervals that are flat or hold NaN are left out, and it is NaN if all are.
+
+    Notes
+    -----
+    Errors of opposite sign within an interval cancel, so a small PAD does not mean a close fit.
+
+    References
+    ----------
+    Sayadi and Shamsollahi (2008). ECG denoising and compression using a modified extended Kalman filter
+    structure. *IEEE Transactions on Biomedical Engineering* 55(9), 2240–2248.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> ek.ecg.pad([2, 0, 0, 0, 0, 2], [2, 1, 0, 0, 0, 2], r_peaks=[0, 5])
+    10.0
     """
     truth, estimate = as_signal(truth, "truth"), as_signal(estimate, "estimate")
     if len(truth) != len(estimate):

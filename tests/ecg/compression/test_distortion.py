@@ -5,7 +5,8 @@ import pytest
 
 import ecgkf_lite as ek
 from ecgkf_lite.ecg import NoBeatsError, wdd
-from ecgkf_lite.ecg.compression.distortion import FEATURES, feature_changes
+from ecgkf_lite.ecg.compression.beat_features import FEATURES
+from ecgkf_lite.ecg.compression.distortion import feature_changes
 from ecgkf_lite.models import Beat, simulate_ecg
 
 FS = 360

@@ -9,10 +9,14 @@ from .context import walk
 from .stream import DamagedFileError, Reader, Writer
 from .wavelet import ONE, Integers, band_sizes, synthesise
 
-LEVELS = 9
-CODED, CONSTANT, VERBATIM = 1, 2, 3
+# The format fixes all of these. Its limits bound the work and the numbers that a file can ask of a reader.
+LEVELS = 9  # of the wavelet transform
+CODED, CONSTANT, VERBATIM = 1, 2, 3  # the kinds of block
 MOST_EXPONENT = 950  # so that no sample overflows or is subnormal
 MOST_STEP = 1 << 30
+MOST_OFFSET = 1 << 46  # in units of ONE, so that it fits in 64 bits
+MOST_CENTRE = 1 << 23  # of a series
+MOST_SCALE = 24  # bits in the typical magnitude of a waveform's first band
 MOST_SHAPES = 24
 MOST_OVERLAP = 4  # the beats of a block, laid end to end, are at most this many times as long as it
 NO_BEATS = np.zeros(0, np.int64)
@@ -63,7 +67,7 @@ def write_bands(
     writer: Writer, bands: list[Array] | list[Integers], beats: Integers = NO_BEATS
 ) -> list[Integers]:
     """Write a waveform's bands, rounding them if they are real, and return what the reader will get."""
-    typical = min(int(np.abs(bands[0]).mean()).bit_length(), 24)
+    typical = min(int(np.abs(bands[0]).mean()).bit_length(), MOST_SCALE)
     writer.number(typical)
     return walk(
         lambda b, part, expected: writer.values(bands[b][part], expected),
@@ -74,7 +78,7 @@ def write_bands(
 
 
 def read_bands(reader: Reader, sizes: list[int], beats: Integers = NO_BEATS) -> list[Integers]:
-    typical = reader.number("the scale of a waveform", 0, 24)
+    typical = reader.number("the scale of a waveform", 0, MOST_SCALE)
     return walk(lambda b, part, expected: reader.values(expected), sizes, beats, 1 << typical >> 1)
 
 
@@ -89,7 +93,8 @@ def write_series(writer: Writer, values: Integers) -> None:
 
 
 def read_series(reader: Reader, count: int) -> Integers:
-    centre, chained = reader.signed("the centre of a series", 1 << 23), reader.flag()
+    centre = reader.signed("the centre of a series", MOST_CENTRE)
+    chained = reader.flag()
     (values,) = read_bands(reader, [count])
     return centre + (np.cumsum(values) if chained else values)
 
@@ -122,7 +127,9 @@ def read_beats(reader: Reader, n: int) -> Beats:
     found = []
     for _ in range(shapes):
         step = reader.number("a step", 1, MOST_STEP)
-        found.append(Shape(read_bands(reader, band_sizes(length, LEVELS)), step, read_series(reader, count)))
+        bands = read_bands(reader, band_sizes(length, LEVELS))
+        weights = read_series(reader, count)
+        found.append(Shape(bands, step, weights))
     return Beats(positions, before, tuple(found))
 
 
@@ -185,10 +192,13 @@ def write_coded(writer: Writer, block: Coded, missing: np.ndarray) -> None:
 
 def read_block(reader: Reader, n: int) -> Array:
     kind = reader.number("the kind of a block", CODED, VERBATIM)  # never 0, which is what padding reads as
-    present, x = ~read_gaps(reader, n), np.full(n, np.nan)
+    present = ~read_gaps(reader, n)
+    x = np.full(n, np.nan)
     if kind == CODED:
-        exponent, offset = reader.signed("an exponent", MOST_EXPONENT), reader.signed("an offset", 1 << 46)
-        beats, step = read_beats(reader, n), reader.number("a step", 1, MOST_STEP)
+        exponent = reader.signed("an exponent", MOST_EXPONENT)
+        offset = reader.signed("an offset", MOST_OFFSET)
+        beats = read_beats(reader, n)
+        step = reader.number("a step", 1, MOST_STEP)
         residual = read_bands(reader, band_sizes(n, LEVELS), beats.positions)
         x[present] = Coded(exponent, offset, beats, step, residual).samples()[present]
     elif present.any():

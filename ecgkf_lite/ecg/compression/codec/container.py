@@ -1,9 +1,11 @@
 """An ECG as a file of few bytes, and back. docs/format.md describes the file."""
 
+from __future__ import annotations
+
 import struct
 import zlib
 from collections.abc import Sequence
-from math import frexp
+from math import ceil, frexp
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,11 +16,16 @@ from .block import read_block
 from .encode import write_block
 from .stream import DamagedFileError, Reader, Writer
 
-MAGIC, VERSION = b"\x89EKZ", 1
+MAGIC = b"\x89EKZ"
+VERSION = 1
 HEADER = struct.Struct(">4sBBdI")  # magic, version, leads, fs, samples
-BLOCK = 1 << 18  # samples
+BLOCK = 1 << 18  # samples of one lead that are coded together; fixed by the format
+MOST_LEADS = 255  # their number takes one byte
+LONGEST_LABEL = 255  # bytes; fixed by the format
 # No file may stand for more than this, so that a few forged bytes cannot claim all the memory there is.
-SAMPLES_PER_BYTE, MOST_SAMPLES = 2048, 1 << 30
+SAMPLES_PER_BYTE = 2048
+MOST_SAMPLES = 1 << 30
+MARGIN = 1e-6  # a share of the error allowed, left for rounding in whichever way the PRDN is worked out
 
 
 def compress(
@@ -29,14 +36,51 @@ def compress(
     leads: str | Sequence[str] = "",
     units: str | Sequence[str] = "",
 ) -> bytes:
-    """Bytes from which `decompress` rebuilds x, shape (n,) or (n, leads), to within `prdn` per cent.
+    """Compress a signal to bytes from which it can be rebuilt within a given error.
 
-    The PRDN is 100 ‖x - rebuilt‖ / ‖x - mean(x)‖. It is met on each lead as a whole, whatever the lead
-    holds, and a flat lead comes back exactly. NaN stays NaN. `leads` and `units` are stored with the signal.
+    The error is measured by::
+
+        PRDN = 100 ‖x - rebuilt‖ / ‖x - mean(x)‖
+
+    Parameters
+    ----------
+    x : array_like, shape (n,) or (n, leads)
+        The signal, in any unit: at most 255 leads, and 2³⁰ samples in all. NaN stays NaN.
+    fs : float
+        The sampling rate in Hz.
+    prdn : float, optional
+        The largest PRDN allowed, in per cent. It is met on each lead, whatever the lead holds.
+    leads, units : str or sequence of str, optional
+        The leads' names and units, to be stored with them: one text for all, or one for each lead.
+        A text takes at most 255 bytes of UTF-8.
+
+    Returns
+    -------
+    bytes
+        The contents of an ``.ekz`` file, for `decompress`.
+
+    Notes
+    -----
+    The error is bounded over a lead as a whole, not at each sample, and a flat lead comes back exactly.
+    Baseline wander counts as signal. Leads are coded apart.
+
+    It takes about 0.5 s for a minute of ECG, and up to 17 s for half an hour. ``docs/format.md``
+    specifies the file.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> x = ek.simulate_ecg(10, fs=250, rng=0).signal
+    >>> data = ek.compress(x, 250, prdn=5)
+    >>> error = ek.decompress(data).signal[:, 0] - x
+    >>> print(len(data) < len(x) / 4, 100 * error.std() / x.std() <= 5)
+    True True
     """
-    signal, fs, prdn = as_array(x, "x", missing=True), positive(fs, "fs"), positive(prdn, "prdn")
+    signal = as_array(x, "x", missing=True)
+    fs = positive(fs, "fs")
+    prdn = positive(prdn, "prdn")
     signal = signal[:, None] if signal.ndim == 1 else signal
-    if signal.ndim != 2 or not 0 < signal.size <= MOST_SAMPLES or signal.shape[1] > 255:
+    if signal.ndim != 2 or not 0 < signal.size <= MOST_SAMPLES or signal.shape[1] > MOST_LEADS:
         raise ValueError(
             f"x has shape {np.shape(x)}. Give (n,) or (n, leads), with time as the first axis, at most 255 "
             "leads, and from 1 to 2³⁰ samples in all."
@@ -48,15 +92,37 @@ def compress(
         writer.raw(text)
     for lead in signal.T:
         _write_lead(writer, lead, fs, min(prdn, 100))
-    padded = writer.finish().ljust(4 * -(-signal.size // (4 * SAMPLES_PER_BYTE)), b"\0")
+    fewest_words = ceil(signal.size / (4 * SAMPLES_PER_BYTE))
+    padded = writer.finish().ljust(4 * fewest_words, b"\0")
     data = HEADER.pack(MAGIC, VERSION, count, fs, n) + padded
     return data + zlib.crc32(data).to_bytes(4, "big")
 
 
 def decompress(data: bytes) -> Record:
-    """The recording that `compress` wrote, the same to the last bit on every machine.
+    """Rebuild the recording that `compress` wrote.
 
-    Raises DamagedFileError, a ValueError, if the bytes are cut short, damaged or of another kind.
+    Parameters
+    ----------
+    data : bytes
+        What `compress` returned, or the contents of an ``.ekz`` file.
+
+    Returns
+    -------
+    Record
+        Its `signal` has shape (n, leads), and is the same to the last bit on every machine.
+
+    Raises
+    ------
+    DamagedFileError
+        If the bytes are cut short, damaged or of another kind. It is a `ValueError`.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> data = ek.compress([0.0, 1.0, 0.5], fs=360, leads="II", units="mV")
+    >>> record = ek.decompress(data)
+    >>> record.signal.shape, record.fs, record.leads
+    ((3, 1), 360.0, ('II',))
     """
     if not isinstance(data, bytes | bytearray | memoryview):
         raise ValueError(f"data must be bytes, not {type(data).__name__}. For a file, use Path.read_bytes().")
@@ -76,7 +142,8 @@ def decompress(data: bytes) -> Record:
 
 def _labels(given: str | Sequence[str], name: str, count: int) -> list[bytes]:
     texts = [given] * count if isinstance(given, str) else list(given) if np.iterable(given) else []
-    if len(texts) != count or not all(isinstance(text, str) and len(text.encode()) < 256 for text in texts):
+    fit = all(isinstance(text, str) and len(text.encode()) <= LONGEST_LABEL for text in texts)
+    if len(texts) != count or not fit:
         raise ValueError(f"{name} must be one text, or one for each of the {count} leads, under 256 bytes.")
     return [text.encode() for text in texts]
 
@@ -85,8 +152,7 @@ def _write_lead(writer: Writer, x: Array, fs: float, prdn: float) -> None:
     allowed = 0.0
     if not np.isnan(x).all():
         exponent = frexp(np.nanmax(np.abs(x)))[1]  # taken out first, lest the squares overflow
-        # The margin covers the rounding, in whichever way the PRDN is worked out.
-        allowed = float(np.ldexp(np.nanstd(np.ldexp(x, -exponent)) * prdn / 100 * (1 - 1e-6), exponent))
+        allowed = float(np.ldexp(np.nanstd(np.ldexp(x, -exponent)) * prdn / 100 * (1 - MARGIN), exponent))
     for first in range(0, len(x), BLOCK):
         write_block(writer, x[first : first + BLOCK], fs, allowed)
 
@@ -97,7 +163,7 @@ def _read(payload: bytes, count: int, fs: float, n: int) -> Record:
     if not 0 < fs < np.inf or len(payload) % 4:
         raise DamagedFileError("its sampling rate or its length is impossible")
     reader = Reader(payload)
-    texts = [reader.raw(reader.number("the length of a name", 0, 255)) for _ in range(2 * count)]
+    texts = [reader.raw(reader.number("the length of a name", 0, LONGEST_LABEL)) for _ in range(2 * count)]
     labels = tuple(text.decode(errors="replace") for text in texts)
     sizes = [min(BLOCK, n - first) for first in range(0, n, BLOCK)]
     signal = [np.concatenate([read_block(reader, size) for size in sizes]) for _ in range(count)]

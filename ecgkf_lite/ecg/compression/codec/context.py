@@ -13,12 +13,15 @@ from .wavelet import Integers
 
 Exchange = Callable[[int, slice, Integers], Integers]
 
+# The format fixes all of these: with any other value, stored files would not open.
 # Each pass halves the spacing of the values that are known, and so gives the next one nearer neighbours.
 PASSES = (slice(0, None, 16), slice(8, None, 16), slice(4, None, 8), slice(2, None, 4), slice(1, None, 2))
-NEAR = np.array([1, 1, 2, 6, 0, 6, 2, 1, 1], np.int64)
+NEAR = np.array([1, 1, 2, 6, 0, 6, 2, 1, 1], np.int64)  # the weights of the neighbours: nearer ones say more
 ABOVE, ALIKE = 6, 12  # the weights of the other two witnesses, beside those of the neighbours
 TRUST = 8  # how many values the band above is worth, at a place in the beat where few are known
-FLOOR = FINE // 64
+FLOOR = FINE // 64  # the least magnitude expected, so that zeros above rule nothing out
+RATIO_BITS = 8  # binary places in the ratio of a band's magnitudes to those of the band above
+MOST_RATIO = 4 << RATIO_BITS  # a few large values under a quiet band must not inflate every guess
 REACH = 40  # places in the beat that are told apart, on either side of R
 
 
@@ -53,12 +56,13 @@ def _band(exchange: Exchange, number: int, above: Integers, places: Integers) ->
         if part.start >= len(above):
             continue
         # Three witnesses: the band above, the same place in other beats, and the neighbours.
-        ratio = 256 * (FINE * int(sums.sum()) + FINE // 2) // (int(above @ known) + FINE)
-        from_above = above[part] * min(ratio, 1024) >> 8
+        ratio = ((FINE * int(sums.sum()) + FINE // 2) << RATIO_BITS) // (int(above @ known) + FINE)
+        from_above = above[part] * min(ratio, MOST_RATIO) >> RATIO_BITS
         alike = (FINE * sums[places[part]] + TRUST * from_above) // (counts[places[part]] + TRUST)
         near, weight = (np.convolve(v, NEAR)[4:-4][part] for v in (np.abs(values), known))
         expected = (FINE * near + ABOVE * from_above + ALIKE * alike) // (weight + ABOVE + ALIKE)
-        values[part], known[part] = exchange(number, part, expected), 1
+        values[part] = exchange(number, part, expected)
+        known[part] = 1
         np.add.at(sums, places[part], np.abs(values[part]))
         np.add.at(counts, places[part], 1)
     return values

@@ -22,10 +22,14 @@ from .block import (
 from .stream import PRICE, Writer
 from .wavelet import Integers, analyse
 
-BEFORE, AFTER, LONGEST = 0.45, 0.75, 0.9  # a shape's span in RR intervals, and the longest RR to count, in s
+BEFORE, AFTER = 0.45, 0.75  # a shape's span about its R peak, in RR intervals: from before P to after T
+LONGEST_RR = 0.9  # s: a slower heart has a longer pause, not a longer beat
 # Slow waves cost the residual few bits, so shapes are fitted to what lies above one of these, in Hz.
 CUTOFFS = (1.3, 5.0)
 COARSER = 1.2  # one unit of a weight moves a beat by this many steps of the residual
+TAPER = 0.15  # the share of a shape that fades in and out: more softens its ends, and cuts into its waves
+REFINEMENTS = 3  # rounds of fitting a shape and its weights in turn; more cost time
+MOST_WEIGHT = 2**21  # so that the difference of two weights is a value that the stream can hold
 
 
 def find_beats(x: Array, fs: float) -> Integers:
@@ -41,9 +45,12 @@ def learn_beats(x: Array, fs: float, step: float, positions: Integers) -> Beats:
     best = Beats(NO_BEATS, 0)
     if len(positions) < 2:
         return best
-    rr = min(float(np.median(np.diff(positions))), LONGEST * fs)
-    before, after, lowest = round(BEFORE * rr), round(AFTER * rr), _cost(Writer(), x, NO_BEATS, step)
-    beats, left, written = Beats(positions, before), x, Writer()
+    rr = min(float(np.median(np.diff(positions))), LONGEST_RR * fs)
+    before, after = round(BEFORE * rr), round(AFTER * rr)
+    lowest = _cost(Writer(), x, NO_BEATS, step)
+    beats = Beats(positions, before)
+    left = x
+    written = Writer()
     write_series(written, np.diff(positions, prepend=0))
     # The first shape is the usual beat. A median finds the line that it stands on, so its ends are near 0.
     upright = x - median_filter(x, int(rr))
@@ -52,7 +59,8 @@ def learn_beats(x: Array, fs: float, step: float, positions: Integers) -> Beats:
         for cutoff in CUTOFFS:
             start = zero_phase(left, fs, cutoff, "highpass") if count else upright
             if new := _quantise(*_fit(left, start, positions, before, after, cutoff / fs), step):
-                rest, writer = left - Beats(positions, before, (new,)).draw(len(x)), written.rehearsal()
+                rest = left - Beats(positions, before, (new,)).draw(len(x))
+                writer = written.rehearsal()
                 write_shape(writer, new)
                 tried.append((_cost(writer.rehearsal(), rest, positions, step), new, rest, writer))
         if not tried:
@@ -70,7 +78,7 @@ def _fit(
     x: Array, start: Array, positions: Integers, before: int, after: int, cutoff: float
 ) -> tuple[Array, Array]:
     """The principal component of the beats of `start`, refined against x, in which they overlap."""
-    taper = tukey(before + after + 1, 0.15)
+    taper = tukey(before + after + 1, TAPER)
 
     def rows(signal: Array) -> Array:
         return windows(np.pad(signal, 1), positions + 1, before, after)
@@ -83,7 +91,7 @@ def _fit(
     weights = np.linalg.svd(beats, full_matrices=False)[0][:, 0]
     weights = np.copysign(1, weights.sum()) * weights
     shape = weights @ beats
-    for _ in range(3 if shape.any() else 0):
+    for _ in range(REFINEMENTS if shape.any() else 0):
         shape = shape + taper * (weights @ misfit()) / (weights @ weights)
         weights = weights + misfit() @ shape / (shape @ shape)
     return weights, shape
@@ -91,7 +99,7 @@ def _fit(
 
 def _quantise(weights: Array, shape: Array, step: float) -> Shape | None:
     """Round both so that each rounding harms the signal about as much as one in the residual does."""
-    whole = np.clip(np.round(weights * np.linalg.norm(shape) / (COARSER * step)), -(2**21), 2**21)
+    whole = np.clip(np.round(weights * np.linalg.norm(shape) / (COARSER * step)), -MOST_WEIGHT, MOST_WEIGHT)
     if not whole.any():
         return None
     fine = max(1, round(step / np.linalg.norm(whole)))

@@ -1,5 +1,7 @@
 """Integers to and from a range coder, with probabilities that are learnt on the way."""
 
+from __future__ import annotations
+
 from functools import cache
 
 import numpy as np
@@ -23,7 +25,20 @@ PRICE = 0.12  # of a bit, in squared steps of the quantiser
 
 
 class DamagedFileError(ValueError):
-    """The bytes are not a whole, sound compressed ECG."""
+    """The bytes given to `decompress` are not a whole, sound compressed ECG.
+
+    It is a `ValueError`, and its message says what is wrong.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> data = ek.compress([0.0, 1.0, 0.5], fs=360)
+    >>> try:
+    ...     ek.decompress(data[:-1])
+    ... except ek.ecg.DamagedFileError as error:
+    ...     print(error)
+    data is cut short or damaged: its checksum is wrong. Get another copy.
+    """
 
 
 @cache
@@ -73,7 +88,7 @@ class Writer(Stream):
         self.coder = entropy.queue.RangeEncoder()
         self.bits = 0.0  # written so far, but for the rounding up to a whole word
 
-    def rehearsal(self) -> "Writer":
+    def rehearsal(self) -> Writer:
         """A writer that counts on from here, to try something out. What it writes is of no use."""
         other = Writer()
         other.counts, other.bits = self.counts.copy(), self.bits
