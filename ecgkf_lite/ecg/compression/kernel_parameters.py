@@ -163,8 +163,8 @@ def pad(truth: ArrayLike, estimate: ArrayLike, r_peaks: ArrayLike) -> float:
 
     References
     ----------
-    Sayadi and Shamsollahi (2008). ECG denoising and compression using a modified extended Kalman filter
-    structure. *IEEE Transactions on Biomedical Engineering* 55(9), 2240–2248.
+    Shamsollahi. *Biomedical Signal Processing*, topic 8: the Kalman filter. Lecture slides, Sharif
+    University of Technology.
 
     Examples
     --------
