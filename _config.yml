@@ -19,8 +19,17 @@ html:
 sphinx:
   extra_extensions: [sphinx-mathjax-offline]
   local_extensions:
+    scripts.api_reference: .
     scripts.site_setup: .
   config:
+    autodoc_preserve_defaults: true
+    autodoc_typehints: none  # the docstrings give the types, with shapes and units
+    autosummary_generate: false  # a page for each part, not for each name
+    default_role: py:obj  # `smooth` in a docstring links to its entry
+    napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_use_param: false  # names that share a description stay together
+    napoleon_use_rtype: false
+    toc_object_entries_show_parents: hide
     html_static_path: [book/_static]
     html_css_files: [course.css]
     html_context:

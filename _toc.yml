@@ -46,4 +46,13 @@ parts:
       - file: book/appendix/glossary
       - file: book/appendix/mistakes
       - file: book/appendix/api
+        sections:
+          - file: book/appendix/api/everyday
+          - file: book/appendix/api/filters
+          - file: book/appendix/api/models
+          - file: book/appendix/api/ecg
+          - file: book/appendix/api/data
+          - file: book/appendix/api/course
+          - file: book/appendix/api/projects
+          - file: book/appendix/api/cli
       - file: book/appendix/bibliography

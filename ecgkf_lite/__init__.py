@@ -1,6 +1,21 @@
 """Kalman filters for the ECG: the companion package of the course.
 
-The everyday names are here. The parts that they are made of are in `filters`, `models`, `ecg` and `data`.
+The everyday names are here. They come from these parts, in the order in which to read them::
+
+    filters   the Kalman filter, its smoother, and the extended, unscented and ensemble filters
+    models    the state-space models of the chapters, and simulators
+    ecg       whole jobs on a recording: peaks, denoising, separation, compression, delineation
+    data      recordings, files and noise
+
+A file or folder whose name starts with an underscore may be skipped. The book's API reference opens with a
+map that sets each file beside its chapter.
+
+Examples
+--------
+>>> import ecgkf_lite as ek
+>>> model = ek.LinearModel(F=1, H=1, Q=0, R=1, x0=0, P0=1)
+>>> ek.kalman_filter(model, [2.0, 4.0]).mean.round(2).tolist()
+[[1.0], [2.0]]
 """
 
 from . import _cache, data, ecg, filters, models  # noqa: F401

@@ -26,6 +26,8 @@ def test_a_page_renders_whole_and_fits_a_phone(page, name):
     prose = page.evaluate(
         """() => { const copy = document.querySelector("article").cloneNode(true);
         copy.querySelectorAll("pre, code, script, style, .math").forEach(e => e.remove());
+        // Python's own stars, as in **options.
+        copy.querySelectorAll(".sig-param, .field-list strong").forEach(e => e.remove());
         return copy.textContent }"""
     )
     assert not re.findall(r".{0,30}(?:\$|\\[a-z]{2,}|\*\*|```|\]\().{0,30}", prose)
