@@ -1,5 +1,7 @@
 """The `ecgkf` command. It parses arguments and leaves the work to the package."""
 
+from __future__ import annotations
+
 import argparse
 import sys
 from collections.abc import Sequence
@@ -16,7 +18,29 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run one command. Bad input gets one line on standard error, and the status 1."""
+    """Run one command, as ``ecgkf`` does in a terminal.
+
+    Parameters
+    ----------
+    argv : sequence of str, optional
+        The words after ``ecgkf``. By default, those of the command line.
+
+    Returns
+    -------
+    int
+        The exit status: 0 for success, and 1 for bad input, which gets one line on standard error.
+
+    Raises
+    ------
+    SystemExit
+        After ``--help``, or if the words are not a command.
+
+    Examples
+    --------
+    >>> from ecgkf_lite.cli import main
+    >>> main(["denoise", "no-such-file.csv", "-o", "clean.csv"])
+    1
+    """
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # a lead's name may not fit the console's code page
     arguments = _parser().parse_args(argv)
