@@ -41,7 +41,7 @@ def linear(rng: np.random.Generator) -> Problem:
     for k in range(200):
         x = truth[k] = F @ x + np.sqrt(0.05) * rng.standard_normal(2)
     model = ek.NonlinearModel(
-        lambda x: F @ x, lambda x: x[0], OSCILLATOR.Q, OSCILLATOR.R, OSCILLATOR.x0, OSCILLATOR.P0
+        lambda x: F @ x, lambda x: x[0], OSCILLATOR.Q, OSCILLATOR.R, OSCILLATOR.x0, OSCILLATOR.P0, vectorized=True
     )
     return model, truth, truth[:, 0] + rng.standard_normal(200)
 
@@ -115,7 +115,7 @@ def compare(name: str, seed: int) -> Iterator[dict[str, object]]:
 
 def costs(n: int = 4000) -> Iterator[dict[str, object]]:
     model, _, z = heartbeat(np.random.default_rng(0), n=n)
-    looped = replace(model, f=lambda x, u: model.f(x.astype(float), u))  # floats cannot hold all the members
+    looped = replace(model, vectorized=False)
     jobs: dict[str, Callable[[], Any]] = {
         "low-pass": lambda: sosfiltfilt(LOW_PASSES[-10], z),
         "wavelets": lambda: wavelets(z, 0.3),

@@ -71,6 +71,7 @@ MOVED = {
     "ecg.waves": "ecg.delineation.waves",
     "filters.ensemble_kernel": "filters._compiled.ensemble",
     "filters.kalman_kernel": "filters._compiled.kalman",
+    "filters.members": "filters._calls",
     "models.bands_kernel": "models._compiled.bands",
     "models.dual_kernel": "models._compiled.dual",
     "models.ekf17_kernel": "models._compiled.ekf17",

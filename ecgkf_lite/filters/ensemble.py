@@ -12,7 +12,6 @@ from ._compiled import ensemble as compiled
 from ._compiled.ensemble import ROUNDING, Mask, root
 from .angles import wrap
 from .matrices import as_observations, each_step
-from .members import OverMembers
 from .model import LinearModel, NonlinearModel
 from .results import FilterRun
 from .update import informative, weigh
@@ -92,11 +91,14 @@ def _functions(model: LinearModel | NonlinearModel, n: int, m: int) -> tuple[Cal
     if isinstance(model, LinearModel):
         F, H = each_step(model.F, "F", n), each_step(model.H, "H", n)
         return lambda k, X, W: F[k] @ X + W, lambda k, X, V: H[k] @ X
-    f, h, u = OverMembers(model.f, "f", len(model.x0)), OverMembers(model.h, "h", m), model.each_input(n)
-    return (
-        lambda k, X, W: f((X, W), u[k]) if model.f_takes_noise else f((X,), u[k]) + W,
-        lambda k, X, V: h((X, V) if model.h_takes_noise else (X,)),
-    )
+    f, h = model._equations(m)
+    u = model.each_input(n)
+    if model.vectorized:
+        # With as many members as states, a constant vector would be added along the members unnoticed.
+        f.over_members(model.x0[:, None], np.zeros((model.Q.shape[-1], 1)), u[0])
+    if f.takes_noise:
+        return lambda k, X, W: f.over_members(X, W, u[k]), lambda k, X, V: h.over_members(X, V)
+    return lambda k, X, W: f.over_members(X, W, u[k]) + W, lambda k, X, V: h.over_members(X, V)
 
 
 def _centred(generator: np.random.Generator, *shape: int) -> Array:

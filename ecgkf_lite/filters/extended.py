@@ -1,17 +1,16 @@
 """The extended Kalman filter."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Array
+from ._calls import Equation, checked
 from .angles import wrap_components
 from .jacobian import numerical_jacobian
-from .matrices import as_observations, each_step, symmetric
-from .model import NonlinearModel
+from .matrices import symmetric
+from .model import NonlinearModel, prepare
 from .results import FilterRun
-from .update import collect, correct
+from .update import Step, collect, corrected_cov, weigh
 
 
 def extended_filter(model: NonlinearModel, z: ArrayLike) -> FilterRun:
@@ -24,66 +23,48 @@ def extended_filter(model: NonlinearModel, z: ArrayLike) -> FilterRun:
     F = ∂f/∂x, B = ∂f/∂w, H = ∂h/∂x and D = ∂h/∂v. For additive noise B and D are the identity.
     `z` has shape (n,) or (n, m), with NaN for what is missing.
     """
-    return linearised_filter(model, z, _linearise)
-
-
-def linearised_filter(
-    model: NonlinearModel, z: ArrayLike, line: Callable[..., tuple[Array, Array, Array]]
-) -> FilterRun:
-    """The loop of the EKF and the UKF, which differ only in the straight `line` that they put for f and h."""
-    if not isinstance(model, NonlinearModel):
-        raise ValueError("model must be a NonlinearModel. For a LinearModel, call kalman_filter.")
-    z = as_observations(z)
-    n, m = z.shape
-    Qs, Rs, inputs = each_step(model.Q, "Q", n), each_step(model.R, "R", n), model.each_input(n)
-    x, P, steps = model.x0, model.P0, []
-    for k in range(n):
-        x, F, Q = line(model, "f", x, P, Qs[k], inputs[k], len(x), k)
+    z, f, h, Qs, Rs, inputs = prepare(model, z)
+    x, P = model.x0, model.P0
+    steps = []
+    for k in range(len(z)):
+        # Predict. Q comes back as B Q Bᵀ.
+        x, F, Q = _linearise(f, x, P, Qs[k], inputs[k], k)
         P = symmetric(F @ P @ F.T + Q)
-        expected, H, R = line(model, "h", x, P, Rs[k], (), m, k)
-        step = correct(x, P, wrap_components(z[k] - expected, model.angle_observations), H, R, F, Q)
-        x, P = wrap_components(step.mean, model.angle_states), step.cov
-        steps.append(step._replace(mean=x))
+        # Weigh. R comes back as D R Dᵀ.
+        expected, H, R = _linearise(h, x, P, Rs[k], (), k)
+        innovation = wrap_components(z[k] - expected, model.angle_observations)
+        S = symmetric(H @ P @ H.T + R)
+        G, log_density = weigh(P @ H.T, S, innovation)  # the gain, G = P⁻ Hᵀ S⁻¹
+        # Correct.
+        mean = wrap_components(x + G @ np.nan_to_num(innovation), model.angle_states)
+        cov = corrected_cov(P, G, H, R)
+        steps.append(Step(mean, cov, x, P, G, innovation, S, log_density, F, Q))
+        x, P = mean, cov
     return collect(steps, tuple(model.angle_states))
 
 
 def _linearise(
-    model: NonlinearModel,
-    name: str,
-    x: Array,
-    P: Array,
-    noise: Array,
-    u: tuple[Array, ...],
-    size: int,
-    k: int,
+    equation: Equation, x: Array, P: Array, noise_cov: Array, u: tuple[Array, ...], k: int
 ) -> tuple[Array, Array, Array]:
     """The value of f or h at x, its Jacobian, and the covariance that its noise adds to the value."""
-    function, takes_noise = getattr(model, name), getattr(model, f"{name}_takes_noise")
-    angles = model.angle_states if name == "f" else model.angle_observations
-    rest = (np.zeros(len(noise)), *u) if takes_noise else u
+    function, name, size, angles = equation.single, equation.name, equation.size, equation.angles
+    rest = (np.zeros(len(noise_cov)), *u) if equation.takes_noise else u
+    value = wrap_components(checked(function(x.copy(), *rest), name, (size,), x, k), angles)
 
-    def call(attribute: str, *shape: int) -> Array:
-        value = np.array(getattr(model, attribute)(x.copy(), *rest), dtype=float)
-        if value.squeeze().shape != np.empty(shape).squeeze().shape:
-            raise ValueError(f"{attribute} returned shape {value.shape}, but x0 and z call for {shape}.")
-        if not np.isfinite(value).all():
-            raise ValueError(f"{attribute} returned NaN or infinity at step {k}, for the state {x}.")
-        return value.reshape(shape)
-
-    value = wrap_components(call(name, size), angles)
-    if getattr(model, f"{name}_jacobian"):
-        A = call(f"{name}_jacobian", size, len(x))
+    if equation.jacobian:
+        A = checked(equation.jacobian(x.copy(), *rest), f"{name}_jacobian", (size, len(x)), x, k)
     else:
         A = numerical_jacobian(lambda x: function(x, *rest), x, scale=_spread(P), angles=angles)
-    if not takes_noise:
-        return value, A, noise
-    if getattr(model, f"{name}_noise_jacobian"):
-        B = call(f"{name}_noise_jacobian", size, len(noise))
+    if not equation.takes_noise:
+        return value, A, noise_cov
+
+    if equation.noise_jacobian:
+        given = equation.noise_jacobian(x.copy(), *rest)
+        B = checked(given, f"{name}_noise_jacobian", (size, len(noise_cov)), x, k)
     else:
-        B = numerical_jacobian(
-            lambda w: function(x.copy(), w, *u), rest[0], scale=_spread(noise), angles=angles
-        )
-    return value, A, symmetric(B @ noise @ B.T)
+        scale = _spread(noise_cov)
+        B = numerical_jacobian(lambda w: function(x.copy(), w, *u), rest[0], scale=scale, angles=angles)
+    return value, A, symmetric(B @ noise_cov @ B.T)
 
 
 def _spread(cov: Array) -> Array:

@@ -1,16 +1,14 @@
 """State-space models: what a filter is told about the world."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Array, ShortRepr, as_array
-from .matrices import as_covariance, as_matrix, as_vector, size_of
-
-Function = Callable[..., Any]
+from ._calls import Equation, ForTheseFunctions, Function, on_one_state
+from .matrices import as_covariance, as_matrix, as_observations, as_vector, each_step, size_of
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -68,16 +66,19 @@ class NonlinearModel(ShortRepr):
     inputs: Array | None = field(default=None, repr=False, kw_only=True)
     angle_states: Sequence[int] = field(default=(), repr=False, kw_only=True)
     angle_observations: Sequence[int] = field(default=(), repr=False, kw_only=True)
+    vectorized: bool = field(default=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
-        for name in ("f", "h"):
-            if not callable(getattr(self, name)):
-                raise ValueError(f"{name} must be a function of the state. For matrices, use LinearModel.")
-            if getattr(self, f"{name}_noise_jacobian") and not getattr(self, f"{name}_takes_noise"):
-                raise ValueError(f"{name}_noise_jacobian is used only with {name}_takes_noise=True.")
+        _check_functions("f", self.f, self.f_jacobian, self.f_noise_jacobian, self.f_takes_noise)
+        _check_functions("h", self.h, self.h_jacobian, self.h_noise_jacobian, self.h_takes_noise)
+        if isinstance(self.vectorized, ForTheseFunctions):
+            vars(self).update(vectorized=self.vectorized.settle(self.f, self.h))
+        elif not isinstance(self.vectorized, bool | np.bool_):
+            raise ValueError(f"vectorized must be True or False, not {self.vectorized!r}.")
         d = as_array(self.x0, "x0").size
         x0 = as_vector(self.x0, "x0", d)
-        r = size_of(self.R, "R") if self.h_takes_noise else np.size(self.h(x0.copy()))
+        h = on_one_state(self.h, "h", 2 if self.h_takes_noise else 1, self.vectorized)
+        r = size_of(self.R, "R") if self.h_takes_noise else np.size(h(x0.copy()))
         vars(self).update(
             x0=x0,
             P0=as_covariance(self.P0, "P0", d, per_step=False),
@@ -86,7 +87,7 @@ class NonlinearModel(ShortRepr):
             inputs=None if self.inputs is None else np.atleast_1d(as_array(self.inputs, "inputs")).copy(),
             angle_states=_components(self.angle_states, "angle_states", d),
         )
-        m = np.size(self.h(x0.copy(), np.zeros(r))) if self.h_takes_noise else r
+        m = np.size(h(x0.copy(), np.zeros(r))) if self.h_takes_noise else r
         vars(self).update(angle_observations=_components(self.angle_observations, "angle_observations", m))
 
     def each_input(self, n: int) -> list[tuple[Array, ...]]:
@@ -96,6 +97,42 @@ class NonlinearModel(ShortRepr):
         if len(self.inputs) != n:
             raise ValueError(f"inputs has {len(self.inputs)} steps but z has {n}. Give one per observation.")
         return [(u,) for u in self.inputs]
+
+    def _equations(self, m: int) -> tuple[Equation, Equation]:
+        """f and h as the filters call them, for m observations."""
+        f = Equation(
+            "f", self.f, len(self.x0), self.f_takes_noise, self.angle_states, self.f_jacobian,
+            self.f_noise_jacobian, self.vectorized,
+        )  # fmt: skip
+        h = Equation(
+            "h", self.h, m, self.h_takes_noise, self.angle_observations, self.h_jacobian,
+            self.h_noise_jacobian, self.vectorized,
+        )  # fmt: skip
+        return f, h
+
+
+def prepare(
+    model: NonlinearModel, z: ArrayLike
+) -> tuple[Array, Equation, Equation, Array, Array, list[tuple[Array, ...]]]:
+    """What the EKF and the UKF loop over, checked: z, f, h, and each step's Q, R and input."""
+    if not isinstance(model, NonlinearModel):
+        raise ValueError("model must be a NonlinearModel. For a LinearModel, call kalman_filter.")
+    z = as_observations(z)
+    n, m = z.shape
+    f, h = model._equations(m)
+    return z, f, h, each_step(model.Q, "Q", n), each_step(model.R, "R", n), model.each_input(n)
+
+
+def _check_functions(
+    name: str, function: object, jacobian: object, noise_jacobian: object, takes_noise: bool
+) -> None:
+    if not callable(function):
+        raise ValueError(f"{name} must be a function of the state. For matrices, use LinearModel.")
+    for label, given in (("jacobian", jacobian), ("noise_jacobian", noise_jacobian)):
+        if given is not None and not callable(given):
+            raise ValueError(f"{name}_{label} must be a function that returns the matrix, or None.")
+    if noise_jacobian and not takes_noise:
+        raise ValueError(f"{name}_noise_jacobian is used only with {name}_takes_noise=True.")
 
 
 def _components(indices: Sequence[int], name: str, size: int) -> tuple[int, ...]:

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Array, ShortRepr, as_array, positive
+from ._calls import Function
 from ._compiled.ensemble import root as square_root
 from .angles import wrap_components
 from .matrices import as_covariance, as_vector, symmetric
-from .model import Function
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -1,16 +1,22 @@
 """The unscented Kalman filter."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Array
-from .extended import linearised_filter
+from ._calls import Equation
+from .angles import wrap_components
 from .matrices import symmetric
-from .model import NonlinearModel
+from .model import NonlinearModel, prepare
 from .results import FilterRun
 from .sigma import sigma_spread, transform
+from .update import Step, collect, corrected_cov, weigh
+
+# In radians from the mean. A sigma point sent round the back of the circle would return as a near one.
+FARTHEST_ANGLE = np.pi / 2
 
 
 def unscented_filter(
@@ -26,45 +32,67 @@ def unscented_filter(
     `unscented_transform`. The run records the best straight line through the points as its `transition`,
     so `smooth(run)` is the unscented smoother. `z` has shape (n,) or (n, m), with NaN for what is missing.
     """
-    return linearised_filter(model, z, partial(_fit_line, settings=(alpha, beta, kappa)))
+    z, f, h, Qs, Rs, inputs = prepare(model, z)
+    fit_line = partial(_fit_line, angle_states=model.angle_states, alpha=alpha, beta=beta, kappa=kappa)
+    x, P = model.x0, model.P0
+    steps = []
+    for k in range(len(z)):
+        # Predict. F is the slope through the sigma points, and Q also holds what that line misses.
+        x, F, Q = fit_line(f, x, P, Qs[k], inputs[k], k)
+        P = symmetric(F @ P @ F.T + Q)
+        # Weigh. With H and R found likewise, P⁻ Hᵀ is the points' cov(x⁻, z) and S is their cov(z).
+        expected, H, R = fit_line(h, x, P, Rs[k], (), k)
+        innovation = wrap_components(z[k] - expected, model.angle_observations)
+        S = symmetric(H @ P @ H.T + R)
+        G, log_density = weigh(P @ H.T, S, innovation)  # the gain, G = cov(x⁻, z) S⁻¹
+        # Correct.
+        mean = wrap_components(x + G @ np.nan_to_num(innovation), model.angle_states)
+        cov = corrected_cov(P, G, H, R)  # equal to P⁻ - G S Gᵀ
+        steps.append(Step(mean, cov, x, P, G, innovation, S, log_density, F, Q))
+        x, P = mean, cov
+    return collect(steps, tuple(model.angle_states))
 
 
 def _fit_line(
-    model: NonlinearModel,
-    name: str,
+    equation: Equation,
     x: Array,
     P: Array,
-    noise: Array,
+    noise_cov: Array,
     u: tuple[Array, ...],
-    size: int,
     k: int,
-    settings: tuple[float, float, float],
+    *,
+    angle_states: Sequence[int],
+    alpha: float,
+    beta: float,
+    kappa: float,
 ) -> tuple[Array, Array, Array]:
     """The mean of f or h, its slope in x, and the covariance that the noise and the bends add to it."""
-    function, takes_noise, d = getattr(model, name), getattr(model, f"{name}_takes_noise"), len(x)
-
-    def call(point: Array) -> Array:
-        arguments = (point[:d], point[d:]) if takes_noise else (point,)
-        value = np.array(function(*arguments, *u), dtype=float)
-        if value.size != size:
-            raise ValueError(f"{name} returned shape {value.shape}, but x0 and z call for {(size,)}.")
-        if not np.isfinite(value).all():
-            raise ValueError(
-                f"{name} returned NaN or infinity at step {k}, for the sigma point {point}. "
-                "A smaller alpha keeps the points nearer the mean."
-            )
-        return value.ravel()
-
-    if takes_noise:
-        corner = np.zeros((d, len(noise)))
-        x, P = np.append(x, corner[0]), np.block([[P, corner], [corner.T, noise]])
-    alpha, beta, kappa = settings
+    d = len(x)
+    if equation.takes_noise:  # the noise joins the state, and so gets sigma points of its own
+        corner = np.zeros((d, len(noise_cov)))
+        x = np.append(x, corner[0])
+        P = np.block([[P, corner], [corner.T, noise_cov]])
     spread = sigma_spread(len(x), alpha, beta, kappa)
-    # A point sent round the back of the circle would return as a near one, so stop at a quarter turn.
-    reach = spread * np.sqrt(P.diagonal()[list(model.angle_states)].max(initial=0))
-    shrink = 1 / max(1, reach / (np.pi / 2))
-    angles = model.angle_states if name == "f" else model.angle_observations
-    line = transform(call, x, P, shrink * spread, beta - (shrink * alpha) ** 2, angles)
+    reach = spread * np.sqrt(P.diagonal()[list(angle_states)].max(initial=0))
+    shrink = 1 / max(1, reach / FARTHEST_ANGLE)
+    function = partial(_at_sigma_point, equation, d, u, k)
+    line = transform(function, x, P, shrink * spread, beta - (shrink * alpha) ** 2, equation.angles)
     B = line.slope[:, d:]
-    added = symmetric(B @ noise @ B.T) if takes_noise else noise
+    added = symmetric(B @ noise_cov @ B.T) if equation.takes_noise else noise_cov
     return line.mean, line.slope[:, :d], added + line.residual_cov
+
+
+def _at_sigma_point(equation: Equation, d: int, u: tuple[Array, ...], k: int, point: Array) -> Array:
+    """The checked value of f or h at a point, whose first d entries are the state and the rest noise."""
+    arguments = (point[:d], point[d:]) if equation.takes_noise else (point,)
+    value = np.array(equation.single(*arguments, *u), dtype=float)
+    if value.size != equation.size:
+        raise ValueError(
+            f"{equation.name} returned shape {value.shape}, but x0 and z call for {(equation.size,)}."
+        )
+    if not np.isfinite(value).all():
+        raise ValueError(
+            f"{equation.name} returned NaN or infinity at step {k}, for the sigma point {point}. "
+            "A smaller alpha keeps the points nearer the mean."
+        )
+    return value.ravel()

@@ -49,13 +49,18 @@ def weigh(cross_cov: Array, S: Array, innovation: Array) -> tuple[Array, float]:
     return G, -0.5 * float(np.linalg.slogdet(2 * np.pi * S)[1] + nu @ np.linalg.solve(S, nu))
 
 
+def corrected_cov(P: Array, G: Array, H: Array, R: Array) -> Array:
+    """(I - G H) P⁻, the covariance that is left after a correction."""
+    keep = np.eye(len(P)) - G @ H
+    # Joseph's form: a sum of two covariances, where P - GHP can round to a negative variance.
+    return symmetric(keep @ P @ keep.T + G @ R @ G.T)
+
+
 def correct(x: Array, P: Array, innovation: Array, H: Array, R: Array, F: Array, Q: Array) -> Step:
     """Correct the prediction (x, P) by an innovation. F and Q are only recorded, for the smoother."""
     S = symmetric(H @ P @ H.T + R)
     G, log_density = weigh(P @ H.T, S, innovation)
-    keep = np.eye(len(x)) - G @ H
-    # Joseph's form: a sum of two covariances, where P - GHP can round to a negative variance.
-    cov = symmetric(keep @ P @ keep.T + G @ R @ G.T)
+    cov = corrected_cov(P, G, H, R)
     return Step(x + G @ np.nan_to_num(innovation), cov, x, P, G, innovation, S, log_density, F, Q)
 
 

@@ -6,7 +6,6 @@ import pytest
 
 import ecgkf_lite as ek
 from ecgkf_lite.filters import wrap
-from ecgkf_lite.filters.members import OverMembers
 from tests.filters.oracle import assert_same_run, random_case
 
 F = np.array([[0.9, 0.2], [-0.1, 0.8]])
@@ -83,55 +82,50 @@ def catches_errors(x):
 
 BUFFER = np.zeros(2)
 FUNCTIONS = {
-    "matrix": (lambda x: F @ x, True),
-    "row": (lambda x: x @ F, True),
-    "entries": (lambda x: [x[0] + np.sin(x[1]), 2 / (1 + x[0] ** 2)], True),
-    "sum": (lambda x: x - np.sum(x), True),
-    "mean": (lambda x: np.tanh(x) - x.mean(), True),
-    "late sum": (lambda x: x + np.sum(x) ** 21, True),
-    "vector": (lambda x: x * np.array([1, 2]) + x[0] * np.array([3, 4]), True),
-    "constant": (lambda x: np.array([np.arctan2(x[0], x[1]), 1.0]), True),
-    "roll": (lambda x: np.roll(x, 1) / len(x) / x.size, True),
-    "in place": (writes_into_its_argument, True),
-    "late norm": (lambda x: x / max(1, np.linalg.norm(x)), False),
-    "late any": (lambda x: -x if np.any(x > 1) else x, False),
-    "equality": (lambda x: x * (x[0] != 0), False),
-    "sort": (np.sort, False),
-    "except": (catches_errors, False),
-    "buffer": (lambda x: np.add(x, 1, out=BUFFER), False),
+    "sum": lambda x: x - np.sum(x) / 4,
+    "vector": lambda x: x * np.array([0.5, 0.9]),
+    "in place": writes_into_its_argument,
+    "norm": lambda x: x / max(1, np.linalg.norm(x)),
+    "sort": np.sort,
+    "except": catches_errors,
+    "buffer": lambda x: np.add(x, 1, out=BUFFER),
 }
+FILTERS = [ek.extended_filter, ek.unscented_filter, ek.ensemble_filter]
 
 
 @pytest.mark.parametrize("members", [2, 40])
 @pytest.mark.parametrize("name", FUNCTIONS)
-def test_any_function_of_one_state_gives_what_a_loop_gives(name, members):
-    function, batched = FUNCTIONS[name]
-    over, rng = OverMembers(function, "f", 2), np.random.default_rng(0)
-    for scale in (1e-3, 1e-3, 3, 3):  # a branch may lie unused at first
-        X = scale * rng.normal(size=(2, members))
-        right = np.array([np.array(function(x)) for x in X.T.copy()]).T
-        kept = X.copy()
-        np.testing.assert_allclose(over((X,)), right, 1e-12)
-        assert np.array_equal(X, kept)
-    assert over.batched == batched
+def test_a_function_without_the_flag_gets_one_state_at_a_time(name, members):
+    def by_hand(X):
+        return np.array([np.array(FUNCTIONS[name](x)) for x in X.T.copy()]).T
+
+    run = ek.ensemble_filter(replace(NONLINEAR, f=FUNCTIONS[name]), Z, members)
+    assert_same_run(run, ek.ensemble_filter(replace(NONLINEAR, f=by_hand, vectorized=True), Z, members))
 
 
-def test_a_branch_that_an_input_opens_later_is_followed():
-    over, X = OverMembers(lambda x, u: np.sort(x) if u else x, "f", 2), np.array([[3.0, 0], [1, 2]])
-    assert np.array_equal(over((X,), (0,)), X) and over.batched
-    assert np.array_equal(over((X,), (1,)), np.sort(X, axis=0))
+@pytest.mark.parametrize("method", FILTERS)
+def test_functions_that_take_only_columns_work_in_every_filter(method):
+    options = {"f_takes_noise": True, "h_takes_noise": True, "inputs": np.sin(Z)}
+    rest = 0.3, 0.1, [0, 0], 1
+    one = ek.NonlinearModel(lambda x, w, u: F @ x + w[0] + u, lambda x, v: x[0] + v[0], *rest, **options)
+    f, h = (lambda X, W, u: F @ X[:, :] + W[0, :] + u), (lambda X, V: X[0, :] + V[0, :])
+    assert_same_run(method(replace(one, f=f, h=h, vectorized=True), Z), method(one, Z))
 
 
-def test_a_nan_that_the_function_mends_itself_is_mended():
-    over = OverMembers(lambda x: np.nan_to_num(np.sqrt(x)), "f", 1)
-    with np.errstate(invalid="ignore"):
-        assert [over((np.array([[x, 4.0]]),)).tolist() for x in (1, -1)] == [[[1, 2]], [[0, 2]]]
+@pytest.mark.parametrize("method", [*FILTERS, lambda model, z: ek.ensemble_filter(model, z, 2)])
+@pytest.mark.parametrize(
+    "change", [{"f": lambda X: X.T}, {"f": lambda X: X + np.ones(2)}, {"f": lambda X: X[0]}, {"h": np.sum}]
+)
+def test_a_vectorized_function_of_the_wrong_shape_is_named(method, change):
+    with pytest.raises(ValueError, match=f"{next(iter(change))} returned shape"):
+        method(replace(NONLINEAR, vectorized=True, **change), Z)
 
 
-def test_a_function_that_draws_its_own_noise_draws_it_for_each_member():
-    rng = np.random.default_rng(0)
-    over = OverMembers(lambda x: x + rng.normal(), "f", 1)
-    assert all(over((np.zeros((1, 50)),)).std() > 0.5 for _ in range(3))
+@pytest.mark.parametrize("method", FILTERS)
+def test_a_function_put_into_a_ready_made_model_gets_one_state(method):
+    model = ek.models.Zeeman().nonlinear(np.zeros(len(Z)), 1e-4, 1, [1, 0], 0.01)
+    assert model.vectorized and replace(model, Q=0).vectorized
+    assert_same_run(method(replace(model, h=lambda x: math.fsum(x[:1])), Z), method(model, Z))
 
 
 def test_functions_and_matrices_give_the_same_run():
