@@ -41,7 +41,13 @@ def linear(rng: np.random.Generator) -> Problem:
     for k in range(200):
         x = truth[k] = F @ x + np.sqrt(0.05) * rng.standard_normal(2)
     model = ek.NonlinearModel(
-        lambda x: F @ x, lambda x: x[0], OSCILLATOR.Q, OSCILLATOR.R, OSCILLATOR.x0, OSCILLATOR.P0, vectorized=True
+        lambda x: F @ x,
+        lambda x: x[0],
+        OSCILLATOR.Q,
+        OSCILLATOR.R,
+        OSCILLATOR.x0,
+        OSCILLATOR.P0,
+        vectorized=True,
     )
     return model, truth, truth[:, 0] + rng.standard_normal(200)
 

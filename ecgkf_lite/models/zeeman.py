@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Array, Seed, ShortRepr, as_array, as_signal, positive
 from ..filters import NonlinearModel
+from ..filters._calls import READY_MADE
 from ..filters._compiled.ensemble import root
 from ..filters.matrices import as_covariance, as_vector
 
@@ -278,6 +279,7 @@ class Zeeman(ShortRepr):
             f_jacobian=self.f_jacobian,
             h_jacobian=lambda x: np.array([[1.0, 0.0]]),
             inputs=as_signal(as_array(u, "u"), "u"),
+            vectorized=READY_MADE,
         )
 
 
