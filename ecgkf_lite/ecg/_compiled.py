@@ -5,6 +5,9 @@ from numba import njit
 
 from .._arrays import Array
 
+LOOK_BACK = 12  # candidates that may precede a beat; more bridge longer noise, and take longer
+MOST_UNEVEN = 0.8  # |log(RR / usual RR)| beyond which an interval costs no more
+
 
 @njit(cache=True)
 def both_ways(sections: Array, x: Array, pad: int) -> Array:
@@ -17,13 +20,8 @@ def both_ways(sections: Array, x: Array, pad: int) -> Array:
         y[pad + k] = x[k]
     for first, step in ((0, 1), (len(y) - 1, -1)):
         for s in range(len(sections)):
-            b0, b1, b2, a1, a2 = (
-                sections[s, 0],
-                sections[s, 1],
-                sections[s, 2],
-                sections[s, 4],
-                sections[s, 5],
-            )
+            b0, b1, b2 = sections[s, 0], sections[s, 1], sections[s, 2]
+            a1, a2 = sections[s, 4], sections[s, 5]
             # Start as if the first value had been there for ever.
             rest = y[first] * (b0 + b1 + b2) / (1 + a1 + a2)
             one, two = rest - b0 * y[first], b2 * y[first] - a2 * rest
@@ -38,7 +36,8 @@ def both_ways(sections: Array, x: Array, pad: int) -> Array:
 @njit(cache=True)
 def shifted_rows(coefficients: Array, starts: Array, length: int, cubic: bool) -> Array:
     """Row i holds a spline, or with `cubic` false a broken line, at starts[i], starts[i] + 1, and so on."""
-    rows, last = np.empty((len(starts), length)), len(coefficients) - 1
+    rows = np.empty((len(starts), length))
+    last = len(coefficients) - 1
     for i in range(len(starts)):
         first = int(np.floor(starts[i]))
         f, g = starts[i] - first, 1 - starts[i] + first
@@ -64,11 +63,14 @@ def shifted_rows(coefficients: Array, starts: Array, length: int, cubic: bool) -
 @njit(cache=True)
 def best_predecessors(times: Array, gain: Array, usual: Array, rhythm: float) -> tuple[Array, Array]:
     """For each candidate, the best total of a sequence that ends on it, and the candidate before it there."""
-    total, previous = gain.copy(), np.full(len(times), -1.0)
+    total = gain.copy()
+    previous = np.full(len(times), -1.0)
     for j in range(len(times)):
-        for i in range(max(0, j - 12), j):
+        for i in range(max(0, j - LOOK_BACK), j):
             # The cap keeps a true pause from being filled with whatever lies in it.
-            value = total[i] + gain[j] - rhythm * min(abs(np.log((times[j] - times[i]) / usual[j])), 0.8)
+            value = (
+                total[i] + gain[j] - rhythm * min(abs(np.log((times[j] - times[i]) / usual[j])), MOST_UNEVEN)
+            )
             if value > total[j]:
                 total[j], previous[j] = value, i
     return total, previous

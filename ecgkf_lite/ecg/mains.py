@@ -1,5 +1,7 @@
 """Remove mains hum with a Kalman notch that looks away during each QRS."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,14 +18,32 @@ BURST = 0.04  # s over which the power is held, to bridge its zero crossings wit
 USUAL = 2.0  # s over which the usual power is judged: a beat or more
 MARGIN = 2.0  # times the usual power, which steady noise seldom exceeds
 
+FLOOR = 1e-4  # of the power; caps R at 10,000 times its usual value
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Notched(ShortRepr):
-    """A signal parted from its hum, both in the unit of the input."""
+    """A signal parted from its hum, both in the unit of the input.
 
-    signal: Array  # (n,); NaN where the input is
-    mains: Array  # (n,), all harmonics together; it runs on through gaps
-    noise_ratio: Array  # (n,), each sample's R over the usual R: 1 between beats
+    Attributes
+    ----------
+    signal : ndarray, shape (n,)
+        The input less the hum; NaN where the input is.
+    mains : ndarray, shape (n,)
+        All harmonics together. It runs on through gaps.
+    noise_ratio : ndarray, shape (n,)
+        Each sample's R over the usual R: 1 between beats.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> ek.notch(ek.simulate_ecg(4, fs=250, rng=0).signal, 250)
+    Notched(signal=<1000>, mains=<1000>, noise_ratio=<1000>)
+    """
+
+    signal: Array
+    mains: Array
+    noise_ratio: Array
 
 
 def notch(
@@ -36,13 +56,52 @@ def notch(
     smooth: bool = True,
     adaptive: bool = True,
 ) -> Notched:
-    """Track the hum at `frequency` Hz and its multiples up to `harmonics` times that, and subtract it.
+    """Track mains hum with a Kalman filter, and subtract it. The baseline is kept.
 
-    Each notch is `width` Hz wide, as in scipy's iirnotch: at its edges the filter (`smooth=False`, which
-    is causal) is 3 dB down like lfilter, and the smoother 6 dB down like filtfilt. A wider notch follows
-    a faster drift. With `adaptive`, R rises wherever the signal is busier than usual, so that a QRS does
-    not set the notch ringing; no beats need be found. A frequency above fs / 2 is removed at its alias.
-    The baseline is kept, and NaN marks a missing sample.
+    Parameters
+    ----------
+    x : array_like, shape (n,)
+        One lead, in any unit. NaN marks a missing sample.
+    fs : float
+        The sampling rate, in Hz.
+    frequency : float, optional
+        Of the mains, in Hz. One above fs / 2 is removed at its alias.
+    width : float, optional
+        Of each notch, in Hz, as in SciPy's `iirnotch`: at its edges the filter is 3 dB down like
+        `lfilter`, and the smoother 6 dB down like `filtfilt`. A wider notch follows a faster drift.
+    harmonics : int, optional
+        Multiples of `frequency` are removed up to this one.
+    smooth : bool, optional
+        False uses the filter alone, which is causal.
+    adaptive : bool, optional
+        Raise R wherever the signal is busier than usual, so that a QRS does not set the notch ringing.
+        No beats need be found.
+
+    Returns
+    -------
+    Notched
+        The signal and the hum.
+
+    Raises
+    ------
+    ValueError
+        If the alias of a harmonic lies below 5 Hz.
+
+    Notes
+    -----
+    `width` holds between beats; the smoother's is about 1.55 times that. The notch follows a change in the
+    hum a little later than `iirnotch`, so prefer 2 to 4 Hz for hum that moves. It rings less only if the
+    QRS has power at the mains frequency.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> import numpy as np
+    >>> ecg = ek.simulate_ecg(10, fs=250, rng=0)
+    >>> hum = 0.3 * np.sin(2 * np.pi * 50 * ecg.time)
+    >>> found = ek.notch(ecg.signal + hum, ecg.fs).mains
+    >>> print(f"{np.sqrt(2) * found.std():.2f}")
+    0.30
     """
     x, fs = as_signal(x), positive(fs, "fs")
     lines = _lines(fs, positive(frequency, "frequency"), whole(harmonics, "harmonics"))
@@ -98,7 +157,7 @@ def _noise_ratio(x: Array, fs: float, lines: list[float], centred: bool) -> Arra
     power = maximum_filter1d(rest[known] ** 2, **window(BURST))
     usual = MARGIN * median_filter(power, **window(USUAL))
     # The floor caps the ratio, for a signal that is exactly flat between its beats.
-    ratio = np.divide(power, np.maximum(usual, 1e-4 * power), out=np.ones_like(power), where=power > usual)
+    ratio = np.divide(power, np.maximum(usual, FLOOR * power), out=np.ones_like(power), where=power > usual)
     return ratio[np.maximum(np.cumsum(known) - 1, 0)]
 
 

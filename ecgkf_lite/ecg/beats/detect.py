@@ -1,5 +1,7 @@
 """Find the R peaks: Pan and Tompkins's envelope, then the most plausible sequence of its peaks."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
@@ -7,18 +9,81 @@ from scipy.signal import find_peaks
 
 from ..._arrays import Array, Indices
 from .._compiled import best_predecessors
-from ..preprocessing import NoBeatsError, as_ecg, bridge_gaps, windows, zero_phase
+from ..preprocessing import NoBeatsError, as_ecg, band_pass, bridge_gaps, windows, zero_phase
 
-QRS_BAND = (6.0, 22.0)  # Hz
-REFRACTORY = 0.2  # s
-THRESHOLD = 0.35  # of the height of the beats nearby
+QRS_BAND = (6.0, 22.0)  # Hz; above most of the T wave and below most muscle noise
+REFRACTORY = 0.2  # s; a heart cannot beat again sooner
+THRESHOLD = 0.35  # of the height of the beats nearby; lower finds smaller beats, and more noise
 RHYTHM = 0.6  # the cost of an RR interval, per unit of |log(RR / usual RR)|
+PIECE = 1 << 20  # samples of the envelope made at once
+SUMMIT_BAND = (1.0, 35.0)  # Hz; keeps the shape of a QRS, without the baseline or the mains
+
+QRS_HALF = 0.05  # s; the envelope averages over twice this, about one QRS
+RR_MEDIAN = 15  # beats that set the usual RR interval; more are steadier but follow the rate later
+WEAKEST = -1  # log of height over threshold; rhythm alone cannot make a weaker hump a beat
+STRONGEST = 1.5  # the same unit; a huge artefact counts for no more than a clear beat
+LONGEST_RR = 2  # s; holds a beat even at 30 a minute
+LEVEL_SPAN = 9  # s; longer ignores longer artefacts, but follows a change of gain later
+FLOOR_SPAN = 5  # s; the same trade for the noise
+FLOOR_QUANTILE = 0.3  # of the envelope; low enough to fall between the beats
+BEATING_OVER_FLOOR = 3.5  # times the floor; a lower level is taken for a pause
+BEATING_OVER_TALL = 0.02  # of the tall beats' level; less is a pause too, however quiet the floor
+TALL_QUANTILE = 0.9  # of the level; the tall beats, short of the rare artefact
+LEAST_BEATING = 0.2  # of the record; with less, it is noisy throughout and not paused
+NOISE_MARGIN = 2.5  # times the floor; lifts the threshold in noise, trading missed beats for false
+HIGHEST_THRESHOLD = 0.6  # of the level; noise must not lift the threshold past the beats
+T_WAVE_WITHIN = 0.4  # s after a beat, where its T wave lies
+T_WAVE_HEIGHT = 0.5  # of that beat's height; higher rejects taller T waves, and more early beats
+TALLEST_BEAT = 1.3  # times the level; so that an artefact does not hide the beat after it
+MOST_JUDGED = 1000  # beats, about; enough to tell an ECG from noise, and bounds the memory
+CYCLE_LOW = 2.0  # Hz; cycles are compared without their baseline
+LEAST_SHARPNESS = 0.02  # envelope over peak-to-peak size; a slow wave leaks less into the QRS band
+CLEAR_CONTRAST = 2.5  # times the floor; humps this tall are beats whatever their shape
+FAINT_CONTRAST = 1.3  # times the floor; humps this tall are beats if their shape repeats
+LEAST_ALIKE = 0.35  # the correlation that counts as repeating; lower accepts more noise as an ECG
+SUMMIT_REACH = 0.07  # s from the top of a hump to its summit: half a wide QRS
+OPPOSITE = 2  # times larger on the other side, before a beat is taken to point the other way
 
 
 def find_r_peaks(x: ArrayLike, fs: float) -> Indices:
-    """The sample index of each beat's largest QRS deflection, in any unit and either polarity.
+    """Find each beat's largest QRS deflection, in any unit and either polarity.
 
-    NaN marks missing samples. Raises ValueError if x is flat, too short or holds no beats.
+    The humps of Pan and Tompkins's envelope are the candidates. Viterbi's algorithm then chooses the
+    sequence that best combines tall humps with an even rhythm.
+
+    Parameters
+    ----------
+    x : array_like, shape (n,)
+        One lead, in any unit. NaN marks a missing sample.
+    fs : float
+        The sampling rate, in Hz.
+
+    Returns
+    -------
+    ndarray of int, shape (beats,)
+        Increasing sample indices.
+
+    Raises
+    ------
+    NoBeatsError
+        If x is flat, too short or holds no beats.
+
+    Notes
+    -----
+    Needs at least 2 s at 50 Hz or more. Tested from 100 to 2000 Hz, and from 30 to 220 beats a minute.
+
+    References
+    ----------
+    Pan, J. and Tompkins, W. J. (1985). A real-time QRS detection algorithm. IEEE Transactions on
+    Biomedical Engineering 32(3), 230–236.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> ecg = ek.simulate_ecg(10, fs=250, rng=0)
+    >>> noisy = ek.add_noise(ecg.signal, snr=10, rng=1)
+    >>> len(ek.find_r_peaks(noisy, ecg.fs))
+    10
     """
     x, fs = as_ecg(x, fs)
     present = ~np.isnan(x)
@@ -28,8 +93,8 @@ def find_r_peaks(x: ArrayLike, fs: float) -> Indices:
     strength = _strength(envelope, present, candidates, fs)
     beats = candidates[strength > 0]
     if len(beats) >= 2:
-        rr = median_filter(np.diff(beats), 15, mode="reflect")
-        plausible = strength > -1
+        rr = median_filter(np.diff(beats), RR_MEDIAN, mode="reflect")
+        plausible = strength > WEAKEST
         candidates, strength = candidates[plausible], strength[plausible]
         beats = candidates[best_sequence(candidates, strength, np.interp(candidates, beats[1:], rr))]
     if len(beats) < 2 or not _stand_out(envelope, beats, x, fs):
@@ -41,12 +106,13 @@ def find_r_peaks(x: ArrayLike, fs: float) -> Indices:
 
 def qrs_envelope(x: Array, fs: float) -> Array:
     """Band-pass, square, average over a QRS's length, and take the root: one hump per beat."""
-    band, half, piece = zero_phase(x, fs, QRS_BAND, "bandpass"), round(0.05 * fs), 1 << 20
+    band = zero_phase(x, fs, QRS_BAND, "bandpass")
+    half = round(QRS_HALF * fs)
     envelope = np.empty(len(x))
-    for k in range(0, len(x), piece):  # whole, a day's recording would take a gigabyte of working copies
+    for k in range(0, len(x), PIECE):  # whole, a day's recording would take a gigabyte of working copies
         start = max(k - half, 0)
-        power = uniform_filter1d(band[start : k + piece + half] ** 2, 2 * half + 1)
-        envelope[k : k + piece] = np.sqrt(np.maximum(power[k - start :][:piece], 0))
+        power = uniform_filter1d(band[start : k + PIECE + half] ** 2, 2 * half + 1)
+        envelope[k : k + PIECE] = np.sqrt(np.maximum(power[k - start :][:PIECE], 0))
     return envelope
 
 
@@ -56,33 +122,45 @@ def _humps(envelope: Array, present: NDArray[np.bool_], fs: float) -> Indices:
     return find_peaks(padded, distance=round(REFRACTORY * fs))[0] - 1
 
 
-def _strength(envelope: Array, present: NDArray[np.bool_], candidates: Indices, fs: float) -> Array:
-    """The log of each candidate's height over its threshold: above 0, it is a beat on its own merits."""
+def _level_and_floor(
+    envelope: Array, present: NDArray[np.bool_], candidates: Indices, fs: float
+) -> tuple[Array, Array]:
+    """The height of the beats around each candidate, and of the noise between them."""
     block = round(fs)
     end = np.count_nonzero(present) // block * block
     middle = np.flatnonzero(present)[block // 2 : end : block].copy()
     humps = envelope[present][:end].reshape(-1, block)  # one row for each second
-    # Two seconds hold a beat even at 30 a minute; the median over several ignores an artefact.
-    level = median_filter(maximum_filter1d(humps.max(axis=1), 2), 9, mode="reflect")
-    floor = median_filter(np.quantile(humps, 0.3, axis=1, overwrite_input=True), 5, mode="reflect")
-    # In a pause the tallest humps are noise, so the level is carried across from where there are beats.
-    beating = (level > 3.5 * floor) & (level > 0.02 * np.quantile(level, 0.9))
-    beating = beating if beating.mean() > 0.2 else np.ones_like(beating)
-    level, floor = (
-        np.interp(candidates, middle[beating], level[beating]),
-        np.interp(candidates, middle, floor),
+    # The median over several seconds ignores an artefact.
+    level = median_filter(maximum_filter1d(humps.max(axis=1), LONGEST_RR), LEVEL_SPAN, mode="reflect")
+    floor = median_filter(
+        np.quantile(humps, FLOOR_QUANTILE, axis=1, overwrite_input=True), FLOOR_SPAN, mode="reflect"
     )
+    # In a pause the tallest humps are noise, so the level is carried across from where there are beats.
+    beating = (level > BEATING_OVER_FLOOR * floor) & (
+        level > BEATING_OVER_TALL * np.quantile(level, TALL_QUANTILE)
+    )
+    beating = beating if beating.mean() > LEAST_BEATING else np.ones_like(beating)
+    return np.interp(candidates, middle[beating], level[beating]), np.interp(candidates, middle, floor)
+
+
+def _strength(envelope: Array, present: NDArray[np.bool_], candidates: Indices, fs: float) -> Array:
+    """The log of each candidate's height over its threshold: above 0, it is a beat on its own merits."""
+    level, floor = _level_and_floor(envelope, present, candidates, fs)
     height = envelope[candidates]
-    threshold = np.maximum(THRESHOLD * level, np.minimum(2.5 * floor, 0.6 * level))
+    threshold = np.maximum(THRESHOLD * level, np.minimum(NOISE_MARGIN * floor, HIGHEST_THRESHOLD * level))
     # A lesser hump just after a beat is probably its T wave.
-    soon = np.diff(candidates) < 0.4 * fs
-    threshold[1:] = np.maximum(threshold[1:], 0.5 * soon * np.minimum(height[:-1], 1.3 * level[1:]))
+    soon = np.diff(candidates) < T_WAVE_WITHIN * fs
+    threshold[1:] = np.maximum(
+        threshold[1:], T_WAVE_HEIGHT * soon * np.minimum(height[:-1], TALLEST_BEAT * level[1:])
+    )
     return np.log(np.maximum(height, 1e-300) / np.maximum(threshold, 1e-300))
 
 
 def best_sequence(times: Array | Indices, strength: Array, usual_rr: Array) -> list[int]:
     """The candidates whose strengths, less the cost of their rhythm, add up highest (Viterbi's algorithm)."""
-    total, previous = best_predecessors(times.astype(float), np.minimum(strength, 1.5), usual_rr, RHYTHM)
+    total, previous = best_predecessors(
+        times.astype(float), np.minimum(strength, STRONGEST), usual_rr, RHYTHM
+    )
     chosen = [int(np.argmax(total))]
     while previous[chosen[-1]] >= 0:
         chosen.append(int(previous[chosen[-1]]))
@@ -92,28 +170,31 @@ def best_sequence(times: Array | Indices, strength: Array, usual_rr: Array) -> l
 def _stand_out(envelope: Array, beats: Indices, x: Array, fs: float) -> bool:
     """Noise has humps too, but they barely clear their surroundings, and their shape does not repeat."""
     half = round(min(np.median(np.diff(beats)), fs) / 2)
-    beats = beats[:: 1 + len(beats) // 1000]
-    floor = np.quantile(windows(envelope, beats, half, half), 0.3, axis=1)
+    beats = beats[:: 1 + len(beats) // MOST_JUDGED]
+    floor = np.quantile(windows(envelope, beats, half, half), FLOOR_QUANTILE, axis=1)
     contrast = np.median(envelope[beats] / np.maximum(floor, 1e-9 * envelope[beats]))
     summits = _summits(x, beats, fs)
-    cycles = windows(zero_phase(x, fs, (2.0, QRS_BAND[1]), "bandpass"), summits, half, half)
+    cycles = windows(zero_phase(x, fs, (CYCLE_LOW, QRS_BAND[1]), "bandpass"), summits, half, half)
     cycles /= np.linalg.norm(cycles, axis=1, keepdims=True) + 1e-300
     # The mean correlation between two different cycles.
     alike = (np.sum(cycles.sum(axis=0) ** 2) - len(cycles)) / max(len(cycles) * (len(cycles) - 1), 1)
     # A slow wave leaks a little into the QRS band, and repeats perfectly.
     sharp = (
-        np.median(envelope[beats] / (np.ptp(windows(x, beats, half // 4, half // 4), axis=1) + 1e-300)) > 0.02
+        np.median(envelope[beats] / (np.ptp(windows(x, beats, half // 4, half // 4), axis=1) + 1e-300))
+        > LEAST_SHARPNESS
     )
     chance = 1 / np.sqrt(len(beats))  # a few humps of noise can pass either test by luck
-    return bool(sharp and (contrast > 2.5 + 2 * chance or (contrast > 1.3 and alike > 0.35 + chance / 2)))
+    clear = contrast > CLEAR_CONTRAST + 2 * chance
+    repeating = contrast > FAINT_CONTRAST and alike > LEAST_ALIKE + chance / 2
+    return bool(sharp and (clear or repeating))
 
 
 def _summits(x: Array, beats: Indices, fs: float) -> Indices:
     """Move each beat to its extreme sample, on the side where most beats have theirs."""
-    reach = round(0.07 * fs)
-    near = windows(zero_phase(x, fs, (1.0, min(35.0, 0.45 * fs)), "bandpass"), beats, reach, reach)
+    reach = round(SUMMIT_REACH * fs)
+    near = windows(band_pass(x, fs, SUMMIT_BAND), beats, reach, reach)
     if np.median(near.max(axis=1) + near.min(axis=1)) < 0:
         near = -near
-    opposite = -near.min(axis=1) > 2 * near.max(axis=1)
+    opposite = -near.min(axis=1) > OPPOSITE * near.max(axis=1)
     summits = beats - reach + np.where(opposite, near.argmin(axis=1), near.argmax(axis=1))
     return np.unique(np.clip(summits, 0, len(x) - 1))

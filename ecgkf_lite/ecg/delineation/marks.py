@@ -1,5 +1,7 @@
 """Mark where each wave of each beat begins, peaks and ends."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +18,27 @@ from .waves import RATE, TIME, Wave, between, delays, read_p, read_qrs, read_t
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Delineation(ShortRepr):
-    """One sample index per beat for each mark. They are floats, since NaN stands where a wave is absent."""
+    """One sample index per beat for each mark. They are floats, since NaN stands where a wave is absent.
+
+    Attributes
+    ----------
+    p_on, p_peak, p_off : ndarray, shape (beats,)
+        The start, peak and end of the P wave.
+    qrs_on, r_peak, qrs_off : ndarray, shape (beats,)
+        The start, largest deflection and end of the QRS.
+    t_on, t_peak, t_off : ndarray, shape (beats,)
+        The start, peak and end of the T wave.
+    fs : float
+        The sampling rate, in Hz.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> ecg = ek.simulate_ecg(10, fs=250, rng=0)
+    >>> marks = ek.delineate(ecg.signal, ecg.fs)
+    >>> marks.t_off.shape
+    (10,)
+    """
 
     p_on: Array
     p_peak: Array
@@ -31,17 +53,59 @@ class Delineation(ShortRepr):
 
     @property
     def pr(self) -> Array:
-        """From the start of the P wave to the start of the QRS, in seconds."""
+        """From the start of the P wave to the start of the QRS, in seconds.
+
+        Returns
+        -------
+        ndarray, shape (beats,)
+            NaN where either mark is.
+
+        Examples
+        --------
+        >>> import ecgkf_lite as ek
+        >>> ecg = ek.simulate_ecg(10, fs=250, rng=0)
+        >>> marks = ek.delineate(ecg.signal, ecg.fs)
+        >>> print(0.1 < marks.pr[4] < 0.3)
+        True
+        """
         return (self.qrs_on - self.p_on) / self.fs
 
     @property
     def qrs(self) -> Array:
-        """The length of the QRS, in seconds."""
+        """The length of the QRS, in seconds.
+
+        Returns
+        -------
+        ndarray, shape (beats,)
+            NaN where either mark is.
+
+        Examples
+        --------
+        >>> import ecgkf_lite as ek
+        >>> ecg = ek.simulate_ecg(10, fs=250, rng=0)
+        >>> marks = ek.delineate(ecg.signal, ecg.fs)
+        >>> print(0.05 < marks.qrs[4] < 0.2)
+        True
+        """
         return (self.qrs_off - self.qrs_on) / self.fs
 
     @property
     def qt(self) -> Array:
-        """From the start of the QRS to the end of the T wave, in seconds."""
+        """From the start of the QRS to the end of the T wave, in seconds.
+
+        Returns
+        -------
+        ndarray, shape (beats,)
+            NaN where either mark is.
+
+        Examples
+        --------
+        >>> import ecgkf_lite as ek
+        >>> ecg = ek.simulate_ecg(10, fs=250, rng=0)
+        >>> marks = ek.delineate(ecg.signal, ecg.fs)
+        >>> print(0.3 < marks.qt[4] < 0.5)
+        True
+        """
         return (self.t_off - self.qrs_on) / self.fs
 
 
@@ -50,9 +114,38 @@ def delineate(x: ArrayLike, fs: float) -> Delineation:
 
     Beats of one shape are averaged about twenty at a time. Each wave of the average is fitted by a group of
     Gaussian kernels, its limits are read from the slope of the fit, and it is then slid to match each beat.
-    A P wave that the beats do not agree on is NaN, as is a wave that touches a gap or either end of x. One
-    that they barely agree on is moved towards the usual place, so a long PR is understated in noise. The
-    beats are those of `find_r_peaks`, less any that is plainly the T wave of the beat before.
+
+    Parameters
+    ----------
+    x : array_like, shape (n,)
+        One lead, in any unit. NaN marks a missing sample.
+    fs : float
+        The sampling rate, in Hz.
+
+    Returns
+    -------
+    Delineation
+        Nine marks for each beat, in samples, and the intervals between them.
+
+    Raises
+    ------
+    NoBeatsError
+        If x is flat, too short or holds no beats.
+
+    Notes
+    -----
+    It reads one lead. NaN for P means that no P wave is tied to that QRS; a faint bump that repeats is
+    reported. A wave that touches a gap or either end of x is NaN too. A doubtful P wave is moved towards
+    its usual place, so a long PR is understated in noise. T onset is the least reliable mark. The beats are
+    those of `find_r_peaks`, less any that is plainly the T wave of the beat before.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> ecg = ek.simulate_ecg(10, fs=250, rng=0)
+    >>> marks = ek.delineate(ecg.signal, ecg.fs)
+    >>> print(marks.p_peak[4] < marks.r_peak[4] < marks.t_peak[4])
+    True
     """
     x, fs = as_ecg(x, fs)
     r_peaks = find_r_peaks(x, fs)

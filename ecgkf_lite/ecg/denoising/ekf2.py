@@ -1,5 +1,7 @@
 """Set EKF2 up for a recording, with nothing to tune."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,9 +11,53 @@ from ...models import Ekf2Model
 from ..beats.mean_beat import fit_beat
 from .noise_variances import estimate_variances
 
+LEAST_PACE_SPREAD = 0.01  # of the usual ω; even a perfectly steady rhythm leaves the phase some freedom
+
 
 def fit_ekf2(x: ArrayLike, fs: float, phase: ArrayLike, kernels: int = 5) -> Ekf2Model:
-    """Learn the beat, the pace ω, Q and R from a noisy ECG and its observed phase."""
+    """Learn the beat, the pace ω, Q and R from a noisy ECG and its observed phase.
+
+    Parameters
+    ----------
+    x : array_like, shape (n,)
+        One lead, in any unit. NaN marks a missing sample.
+    fs : float
+        The sampling rate, in Hz.
+    phase : array_like, shape (n,)
+        The phase of each sample in radians, as `cardiac_phase` gives it.
+    kernels : int, optional
+        How many Gaussian kernels describe the beat.
+
+    Returns
+    -------
+    Ekf2Model
+        For `ekf2_filter`, whose observations are the columns phase and x.
+
+    Raises
+    ------
+    ValueError
+        If the phase holds NaN.
+
+    Notes
+    -----
+    Q's other terms and the ECG's noise are found by maximum likelihood, on at most about 40,000 samples.
+    The likelihood assumes white noise, and takes strongly coloured noise for signal. When that happens the
+    noise variance is set from the stretch between T and P instead.
+
+    References
+    ----------
+    Sameni, R., Shamsollahi, M. B., Jutten, C. and Clifford, G. D. (2007). A nonlinear Bayesian filtering
+    framework for ECG denoising. IEEE Transactions on Biomedical Engineering 54(12).
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> ecg = ek.simulate_ecg(10, fs=250, rng=0)
+    >>> noisy = ek.add_noise(ecg.signal, snr=10, rng=1)
+    >>> model = ek.ecg.fit_ekf2(noisy, ecg.fs, ecg.phase)
+    >>> print(f"{model.R[1, 1] / (noisy - ecg.signal).var():.1f}")  # the noise is recovered
+    1.0
+    """
     x, fs, phase = as_signal(x), positive(fs, "fs"), as_signal(phase, "phase")
     if np.isnan(phase).any():
         raise ValueError("phase holds NaN. Fit the model to a whole phase, as cardiac_phase gives it.")
@@ -21,7 +67,7 @@ def fit_ekf2(x: ArrayLike, fs: float, phase: ArrayLike, kernels: int = 5) -> Ekf
     q_kernels, q_eta, r_ecg = estimate_variances(x, phase, beat)
     usual = np.median(omega[omega > 0])
     # ω is as uncertain as it is variable, and an R peak is known to within a sample.
-    q_omega = max(np.mean(np.abs(omega - usual)), 0.01 * usual) ** 2
+    q_omega = max(np.mean(np.abs(omega - usual)), LEAST_PACE_SPREAD * usual) ** 2
     r_phase = (usual / fs) ** 2 / 12
     start = wrap(phase[0] - advance[0])
     return Ekf2Model(

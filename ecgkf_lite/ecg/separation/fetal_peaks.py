@@ -1,52 +1,76 @@
 """Find a faint, fast heart: weigh the evidence for a beat at every instant, then choose a whole rhythm."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy.ndimage import uniform_filter1d
 
-from ..._arrays import Array, Indices
-from ..preprocessing import zero_phase
+from ..._arrays import Array, Indices, positive
+from ..preprocessing import as_leads, band_pass
 from .deflation import whitener
 
 BAND = (10.0, 60.0)  # Hz, where a fetal QRS stands out best
-RATES = (80.0, 225.0)  # beats a minute
+RATES = (80.0, 225.0)  # beats a minute; a wider range gives noise more rhythms to choose from
 TICK = 0.008  # s, the grid of the search
 CEILING = 4.0  # standard deviations; an artefact counts for no more than a clear beat
 CHANCE = 1.5  # standard deviations; what a search finds in noise, and so the price of a beat
 STIFFNESS = 12.0  # the cost of a change in the RR interval, per unit of |log ratio|
 JUMP = 5.0  # the most that one change can cost, so that a sudden change of rate can be followed
 
+SEARCH_RATE = 250  # Hz; faster records are thinned towards it, since the band needs no more
+POWER_FLOOR = 0.1  # of a lead's mean power; so that a quiet stretch is not blown up
+STARTS = 3  # rough rhythms that are refined; more miss the fetus less often, and take longer
+REFINEMENTS = 2  # rounds of matched filtering; more sharpen the filter, on noise too
+QRS_HALF = 0.024  # s on each side of a peak: together, a fetal QRS
+RIDGE = 0.01  # of the mean power, added to the matched filter's covariance
+LEAST_EVIDENCE = -1  # standard deviations; one spoilt beat must not sink a rhythm
+TIE_BREAK = 1e-4  # of the evidence; too little to matter except between equals
+SPREAD_FLOOR = 0.25  # of the squared mean magnitude; again so that a quiet stretch is not blown up
+LEFTOVER_SPAN = 5  # samples of the mother's beat that are pooled; more are steadier, and less sharp
+LEAST_COUNT = 0.1  # samples; guards the division at points of her beat that are hardly seen
+POWER_SPAN = 0.6  # s; about one fetal beat or more, so that a QRS hardly lowers its own score
+
 
 def find_fetal_peaks(x: Array, fs: float, maternal_peaks: Indices, seen: ArrayLike) -> tuple[Indices, float]:
     """The best fast rhythm in x, (n, leads), once the mother has been taken out; and its score.
 
-    A rough search runs on each lead and each principal component, either way up. The best three each
+    A rough search runs on each lead and each principal component, either way up. The best few each
     teach a matched filter over all the leads, and the search is repeated on its output. `seen` is False
     at the samples that were not recorded.
     """
-    step = max(1, int(fs / 250))
+    step = max(1, int(fs / SEARCH_RATE))
     rate = fs / step
     y = qrs_band(x, fs)[::step]
     y /= y.std(axis=0)
-    y /= np.sqrt(_local_power(y, rate).mean(axis=1, keepdims=True) + 0.1)  # so that no burst dominates
-    since, recorded = _since_nearest(maternal_peaks // step, len(y)), np.asarray(seen)[::step]
+    y /= np.sqrt(
+        _local_power(y, rate).mean(axis=1, keepdims=True) + POWER_FLOOR
+    )  # so that no burst dominates
+    since = _since_nearest(maternal_peaks // step, len(y))
+    recorded = np.asarray(seen)[::step]
 
     def search(signal: Array) -> tuple[Indices, float]:
         return best_rhythm(np.where(recorded, _standardise(signal, rate, since), np.nan), rate)
 
     starts = y if y.shape[1] == 1 else np.column_stack([y, y @ whitener(y.T @ y)])
     rough = sorted((search(sign * start) for start in starts.T for sign in (1, -1)), key=lambda r: -r[1])
-    half = round(0.024 * rate)
-    patches = sliding_window_view(np.pad(y, ((half, half), (0, 0))), 2 * half + 1, axis=0).reshape(len(y), -1)
-    C = patches.T @ patches
-    C += 0.01 * np.mean(np.diag(C)) * np.eye(len(C))  # or the filter would reach outside the band
+    patches, C = _patches(y, rate)
     refined = []
-    for peaks, _ in rough[:3]:
-        for _ in range(2):
+    for peaks, _ in rough[:STARTS]:
+        for _ in range(REFINEMENTS):
             peaks, score = search(patches @ np.linalg.solve(C, patches[peaks].mean(axis=0)))
         refined.append((peaks * step, score))
     return max(refined, key=lambda r: r[1])
+
+
+def _patches(y: Array, fs: float) -> tuple[Array, Array]:
+    """A row for each sample, holding all the leads around it; and those rows' covariance, unscaled."""
+    half = round(QRS_HALF * fs)
+    patches = sliding_window_view(np.pad(y, ((half, half), (0, 0))), 2 * half + 1, axis=0).reshape(len(y), -1)
+    C = patches.T @ patches
+    C += RIDGE * np.mean(np.diag(C)) * np.eye(len(C))  # or the filter would reach outside the band
+    return patches, C
 
 
 def best_rhythm(evidence: Array, fs: float) -> tuple[Indices, float]:
@@ -57,11 +81,22 @@ def best_rhythm(evidence: Array, fs: float) -> tuple[Indices, float]:
     """
     tick = max(1, round(TICK * fs))
     cells = np.pad(evidence, (0, -len(evidence) % tick), constant_values=-np.inf).reshape(-1, tick)
-    top, n = cells.max(axis=1), len(cells)
-    gain = np.clip(top, -1, CEILING) - CHANCE + 1e-4 * top  # the last term breaks ties at the ceiling
-    known, gain = ~np.isnan(gain), np.nan_to_num(gain)
+    top = cells.max(axis=1)
+    gain = (
+        np.clip(top, LEAST_EVIDENCE, CEILING) - CHANCE + TIE_BREAK * top
+    )  # the last term breaks ties at the ceiling
+    known = ~np.isnan(gain)
+    gain = np.nan_to_num(gain)
     rr = np.arange(int(60 / RATES[1] * fs / tick), int(60 / RATES[0] * fs / tick) + 1)
     cost = np.minimum(STIFFNESS * np.abs(np.log(rr[:, None] / rr)), JUMP)
+    beats, total = _best_path(gain, rr, cost)
+    score = float(total / max(known[beats].sum(), 1) + CHANCE)
+    return beats * tick + cells[beats].argmax(axis=1), score
+
+
+def _best_path(gain: Array, rr: Indices, cost: Array) -> tuple[Indices, float]:
+    """The ticks of the best beats, and their total. cost[i, j] is that of a change from rr[j] to rr[i]."""
+    n = len(gain)
     total = np.zeros((n + rr[-1], len(rr)))  # negative times wrap round to the zeros at the end
     for start in range(0, n, rr[0]):  # no beat depends on another this close to it
         now = np.arange(start, min(start + rr[0], n))
@@ -73,27 +108,51 @@ def best_rhythm(evidence: Array, fs: float) -> tuple[Indices, float]:
     while (earlier := chosen[-1] - rr[i]) >= 0:
         chosen.append(earlier)
         i = np.argmax(total[earlier] - cost[i])
-    beats = np.array(chosen[::-1])
-    return beats * tick + cells[beats].argmax(axis=1), float(
-        ending.max() / max(known[beats].sum(), 1) + CHANCE
-    )
+    return np.array(chosen[::-1]), ending.max()
 
 
-def qrs_band(x: Array, fs: float) -> Array:
-    """The leads x, (n, leads), in the band of a fetal QRS."""
-    band = BAND[0], min(BAND[1], 0.45 * fs)
-    return np.column_stack([zero_phase(lead, fs, band, "bandpass") for lead in x.T])
+def qrs_band(x: ArrayLike, fs: float) -> Array:
+    """Keep the band where a fetal QRS stands out best: 10 to 60 Hz, with no delay.
+
+    Parameters
+    ----------
+    x : array_like, shape (n, leads)
+        The leads, in any unit, with no NaN.
+    fs : float
+        The sampling rate, in Hz.
+
+    Returns
+    -------
+    ndarray, shape (n, leads)
+        The filtered leads.
+
+    Notes
+    -----
+    The upper edge is lowered to 0.45 fs if that is less than 60 Hz.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> import numpy as np
+    >>> waves = np.sin(2 * np.pi * np.arange(5000)[:, None] / 500 * [1, 25])  # 1 Hz and 25 Hz
+    >>> (ek.ecg.qrs_band(waves, 500).std(axis=0) / waves.std(axis=0)).round(1).tolist()
+    [0.0, 1.0]
+    """
+    x, fs = as_leads(x), positive(fs, "fs")
+    return np.column_stack([band_pass(lead, fs, BAND) for lead in x.T])
 
 
 def _standardise(y: Array, fs: float, since: Indices) -> Array:
     """y over its spread at that time and at that point of the mother's beat: her leftovers count little."""
-    local = _local_power(y, fs) + 0.25 * np.mean(np.abs(y)) ** 2
-    excess, count = (uniform_filter1d(np.bincount(since, w), 5) for w in (y**2 / local, np.ones(len(y))))
-    return y / np.sqrt(local * np.maximum(excess / np.maximum(count, 0.1), 1)[since])
+    local = _local_power(y, fs) + SPREAD_FLOOR * np.mean(np.abs(y)) ** 2
+    excess, count = (
+        uniform_filter1d(np.bincount(since, w), LEFTOVER_SPAN) for w in (y**2 / local, np.ones(len(y)))
+    )
+    return y / np.sqrt(local * np.maximum(excess / np.maximum(count, LEAST_COUNT), 1)[since])
 
 
 def _local_power(y: Array, fs: float) -> Array:
-    return uniform_filter1d(y**2, round(0.6 * fs), axis=0)
+    return uniform_filter1d(y**2, round(POWER_SPAN * fs), axis=0)
 
 
 def _since_nearest(peaks: Indices, n: int) -> Indices:

@@ -8,7 +8,10 @@ import numpy as np
 
 from ..._arrays import Array, Indices
 from ..preprocessing import remove_baseline
-from .heart_estimate import BASELINE, BLOCK, blur, measure_beats
+from .heart_estimate import BASELINE, ERROR_MARGIN, blocks_of_one_kind, blur, measure_beats
+
+OCTAVES = (0.004, 0.008, 0.016, 0.032, 0.064, 0.128)  # s, widths of blur: from a QRS's detail to a T wave
+MOST_SHARED = 0.5  # of the power in the channel's departures from its mean beat; more is suspect
 
 
 def copy_of_reference(x: Array, ecg: Array, fs: float, r_peaks: Indices, kinds: Indices) -> Array:
@@ -18,8 +21,9 @@ def copy_of_reference(x: Array, ecg: Array, fs: float, r_peaks: Indices, kinds: 
     means = np.array([_mean_beats(lead, fs, r_peaks, kinds) for lead in (x, ecg)])
     rest = np.vstack([np.nan_to_num([x, ecg] - means), means])
     starts = np.append(0, (r_peaks[1:] + r_peaks[:-1] + 1) // 2)
-    copy, shared, total = np.zeros(len(x)), 0.0, 0.0
-    for width in (0.004, 0.008, 0.016, 0.032, 0.064, 0.128, None):  # s; the last band takes all that is left
+    copy = np.zeros(len(x))
+    shared, total = 0.0, 0.0
+    for width in (*OCTAVES, None):  # the last band takes all that is left
         slower = blur(rest, width * fs) if width else np.zeros_like(rest)
         octave, rest = rest - slower, slower
         x_change, ecg_change, x_mean, ecg_mean = octave * seen
@@ -30,17 +34,15 @@ def copy_of_reference(x: Array, ecg: Array, fs: float, r_peaks: Indices, kinds: 
         limit = _ratio(x_mean @ ecg_mean, ecg_mean @ ecg_mean)
         copy += np.clip(slope, min(limit, 0), max(limit, 0)) * (octave[1] + octave[3])
     # A lead that explains most of the channel may have picked the channel up, or be the channel itself.
-    return copy if shared < 0.5 * total else np.zeros(len(x))
+    return copy if shared < MOST_SHARED * total else np.zeros(len(x))
 
 
 def _mean_beats(x: Array, fs: float, r_peaks: Indices, kinds: Indices) -> Array:
     """x with each beat replaced by the mean of its kind."""
     means = np.zeros(len(x))
-    for kind in np.unique(kinds):
-        members = np.flatnonzero(kinds == kind)
-        for block in np.array_split(members, -(-len(members) // BLOCK)):
-            found = measure_beats(x, fs, r_peaks, block)
-            means += found.paint(np.zeros_like(found.z))
+    for block in blocks_of_one_kind(kinds):
+        found = measure_beats(x, fs, r_peaks, block)
+        means += found.paint(np.zeros_like(found.z))
     return means
 
 
@@ -49,7 +51,7 @@ def _slope(y: Array, x: Array, starts: Indices) -> float:
     slope = _ratio(y @ x, x @ x)
     # Neighbouring samples are far from independent, so the error is judged from whole beats.
     by_beat = np.add.reduceat((y - slope * x) * x, starts)
-    return slope * max(1 - 2 * _ratio(by_beat @ by_beat, (y @ x) ** 2), 0)
+    return slope * max(1 - ERROR_MARGIN * _ratio(by_beat @ by_beat, (y @ x) ** 2), 0)
 
 
 def _ratio(above: Array | float, below: Array | float) -> float:

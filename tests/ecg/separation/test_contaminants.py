@@ -4,7 +4,8 @@ from numpy.testing import assert_allclose
 from scipy.signal import butter, sosfiltfilt
 
 import ecgkf_lite as ek
-from ecgkf_lite.ecg import NoBeatsError, cancel
+from ecgkf_lite.ecg import NoBeatsError
+from ecgkf_lite.ecg.separation import heart_estimate
 from ecgkf_lite.models import Beat
 
 FS = 250
@@ -35,8 +36,12 @@ def test_a_channel_with_no_heart_is_left_alone(band):
 def test_the_smoother_beats_both_the_mean_beat_and_least_squares():
     truth = 0.4 * brain()
     x = truth + HEART * (1 + 0.3 * np.sin(0.6 * ECG.time))
-    found = cancel.measure_beats(x, FS, ECG.r_peaks)
-    estimates = cancel.estimate_heart(x, FS, ECG.r_peaks), found.paint(found.z), found.paint(0 * found.z)
+    found = heart_estimate.measure_beats(x, FS, ECG.r_peaks)
+    estimates = (
+        heart_estimate.estimate_heart(x, FS, ECG.r_peaks),
+        found.paint(found.z),
+        found.paint(0 * found.z),
+    )
     smoothed, *others = (ek.snr_improvement(truth, x, x - heart) for heart in estimates)
     assert smoothed > max(others) + 1
 
@@ -46,7 +51,7 @@ def test_the_weights_model_recovers_an_ar1_process():
     for w in rng.normal(size=20000):
         x.append(0.8 * x[-1] + w)
     z = (x + 2 * rng.normal(size=len(x)))[:, None]
-    model = cancel.weight_model(z, 2 * rng.normal(size=(50000, 1)), np.ones(len(z)))
+    model = heart_estimate.weight_model(z, 2 * rng.normal(size=(50000, 1)), np.ones(len(z)))
     assert_allclose([model.F.item(), model.Q.item(), model.R.flat[0]], [0.8, 1, 4], rtol=0.15)
 
 
@@ -101,9 +106,9 @@ def test_what_only_the_reference_holds_stays_out(reference):
 
 
 def test_a_long_record_may_change_its_beat(monkeypatch):
-    monkeypatch.setattr(cancel, "BLOCK", 40)
+    monkeypatch.setattr(heart_estimate, "BLOCK", 40)
     heart = np.where(ECG.time < 30.4, HEART, np.roll(HEART, 25))
-    assert ek.ecg.snr(heart, cancel.estimate_heart(heart, FS, ECG.r_peaks)) > 15
+    assert ek.ecg.snr(heart, heart_estimate.estimate_heart(heart, FS, ECG.r_peaks)) > 15
 
 
 def test_units_polarity_and_gaps():

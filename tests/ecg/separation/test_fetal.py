@@ -5,7 +5,7 @@ from scipy.linalg import eigh
 
 import ecgkf_lite as ek
 from benchmarks.common import matches
-from ecgkf_lite.ecg import fetal, fetal_peaks
+from ecgkf_lite.ecg.separation import fetal, fetal_peaks
 from ecgkf_lite.ecg.separation.deflation import beat_pairs, deflate, periodic_components
 
 FS = 250

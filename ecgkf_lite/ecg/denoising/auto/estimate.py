@@ -1,5 +1,7 @@
 """The robust denoiser: a template for each beat, and a Kalman smoother for all that the template leaves."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -26,21 +28,79 @@ BLOCK, MARGIN = 150.0, 4.0  # s; a long record is learnt block by block, so its 
 class AutoModel(ShortRepr):
     """A recording as template + the heart's departure from it + coloured noise + white noise.
 
-    `template_variance` to `sharp` are variances per sample; `heart` and `coloured` have a column per band.
+    Variances are per sample, in the square of the signal's unit.
+
+    Attributes
+    ----------
+    template : ndarray, shape (n,)
+        The expected ECG, with the baseline.
+    template_variance : ndarray, shape (n,)
+        The variance of its error.
+    heart : ndarray, shape (n, bands)
+        The variance of the heart's departure from the template, in each band.
+    coloured : ndarray, shape (n, bands)
+        The variance of the coloured noise in each band.
+    white : ndarray, shape (n,)
+        The variance of the white noise.
+    sharp : ndarray, shape (n,)
+        The variance of the heart above the last band, where it is as white as the noise.
+    edges : ndarray, shape (bands,)
+        The upper edge of each band, in Hz.
+    r_peaks : ndarray, shape (beats,)
+        The positions of the beats, in samples.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> ecg = ek.simulate_ecg(10, fs=250, rng=0)
+    >>> noisy = ek.add_noise(ecg.signal, snr=10, rng=1)
+    >>> model = ek.ecg.fit_auto(noisy, ecg.fs, ecg.r_peaks)
+    >>> model.heart.shape == (len(noisy), len(model.edges))
+    True
     """
 
-    template: Array  # (n,), with the baseline
-    template_variance: Array  # (n,)
-    heart: Array  # (n, bands)
-    coloured: Array  # (n, bands)
-    white: Array  # (n,)
-    sharp: Array  # (n,), the heart above the last band, where it is as white as the noise
-    edges: Array  # the upper edge of each band, Hz
+    template: Array
+    template_variance: Array
+    heart: Array
+    coloured: Array
+    white: Array
+    sharp: Array
+    edges: Array
     r_peaks: Array
 
 
 def fit_auto(x: ArrayLike, fs: float, r_peaks: ArrayLike, *, review: bool = False) -> AutoModel:
-    """Learn the templates and variances of a few minutes of ECG. With `review`, the peaks are rechecked."""
+    """Learn the templates and variances that `denoise` uses for its "auto" method.
+
+    Parameters
+    ----------
+    x : array_like, shape (n,)
+        One lead, in any unit. NaN marks a missing sample.
+    fs : float
+        The sampling rate, in Hz.
+    r_peaks : array_like, shape (beats,)
+        At least two increasing positions, in samples. Fractions are allowed.
+    review : bool, optional
+        Recheck the peaks against the templates.
+
+    Returns
+    -------
+    AutoModel
+        The template and the variances, sample by sample.
+
+    Notes
+    -----
+    Every beat is compared with every other, so give it a few minutes at most.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> ecg = ek.simulate_ecg(10, fs=250, rng=0)
+    >>> noisy = ek.add_noise(ecg.signal, snr=10, rng=1)
+    >>> model = ek.ecg.fit_auto(noisy, ecg.fs, ecg.r_peaks)
+    >>> ek.snr_improvement(ecg.signal, noisy, model.template) > 3
+    True
+    """
     x, fs = as_ecg(x, fs)
     return _fit(x, fs, as_peaks(r_peaks, len(x)), review)
 
