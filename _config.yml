@@ -25,6 +25,7 @@ sphinx:
     autodoc_preserve_defaults: true
     autodoc_typehints: none  # the docstrings give the types, with shapes and units
     autosummary_generate: false  # a page for each part, not for each name
+    copybutton_exclude: .linenos, .gp, .go  # an example is copied without its prompts and output
     default_role: py:obj  # `smooth` in a docstring links to its entry
     napoleon_custom_sections: [[Attributes, params_style]]
     napoleon_use_param: false  # names that share a description stay together
