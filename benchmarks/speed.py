@@ -16,7 +16,15 @@ from wfdb.processing import xqrs_detect
 
 import ecgkf_lite as ek
 from ecgkf_lite.filters import wrap
-from ecgkf_lite.models import Ekf2Model, Ekf17Model, Zeeman, ekf2_filter, ekf17_filter, typical_beat
+from ecgkf_lite.models import (
+    Ekf2Model,
+    Ekf17Model,
+    Zeeman,
+    ekf2_filter,
+    ekf17_filter,
+    pacemaker,
+    typical_beat,
+)
 
 from . import speed_peers as peers
 from .common import FS, save
@@ -95,15 +103,17 @@ def filters() -> Iterator[Row]:
     theirs = peers.dynamax_ekf(beat.parameters, advance, Q, R, x0, P0, straight[:10_000])
     yield race("EKF17", lambda: ekf17_filter(many, z[:10_000]).mean, "dynamax", theirs, 1, 0.01)
 
-    fibre, start = Zeeman(), np.array([0.5, 0.5])
-    model = ek.NonlinearModel(
-        lambda x: fibre.f(x, 0), lambda x: x[:1], 1e-4 * np.eye(2), 0.01 * np.eye(1), start, 0.01 * np.eye(2)
-    )
-    seen = fibre.simulate(np.zeros(600), start, 1e-4, rng=0)[:, 0] + 0.1 * ek.data.white_noise(600, 1)
-    theirs = peers.filterpy_enkf(model, seen, 40)
-    yield race(
-        "EnKF, 40 members", lambda: ek.ensemble_filter(model, seen, 40).mean, "filterpy", theirs, 0, 0.1
-    )
+    yield ensemble()
+
+
+def ensemble() -> Row:
+    """Zeeman's model as chapter 15 runs it, with the pacemaker as its input."""
+    heart = Zeeman()
+    u = pacemaker(heart.dt * np.arange(800))
+    model = heart.nonlinear(u, Q=0.01**2, R=0.1**2, x0=[-0.7, 0], P0=0.4**2)
+    z = heart.simulate(u, [-0.3, 0.01], model.Q, rng=0)[:, 0] + 0.1 * ek.data.white_noise(len(u), 1)
+    theirs = peers.filterpy_enkf(model, z, 40)
+    return race("EnKF, 40 members", lambda: ek.ensemble_filter(model, z, 40).mean, "filterpy", theirs, 0, 0.1)
 
 
 def denoiser() -> Iterator[Row]:

@@ -71,15 +71,14 @@ def filterpy_ekf(beat: Any, advance: float, Q: Array, R: Array, x0: Array, P0: A
 
 
 def filterpy_enkf(model: NonlinearModel, z: Array, members: int) -> Job:
-    """The same f and h, which filterpy calls member by member."""
+    """The same f and inputs, with the first state observed. filterpy calls f member by member."""
     from filterpy.kalman import EnsembleKalmanFilter
 
     def job() -> Array:
-        peer = EnsembleKalmanFilter(
-            model.x0.copy(), model.P0.copy(), 1, 1, members, model.h, lambda x, dt: model.f(x)
-        )
+        peer = EnsembleKalmanFilter(model.x0.copy(), model.P0.copy(), 1, 1, members, lambda x: x[:1], None)
         peer.Q, peer.R, means = model.Q, model.R, []
-        for observed in z:
+        for observed, u in zip(z, model.each_input(len(z)), strict=True):
+            peer.fx = lambda x, dt, u=u: model.f(x, *u)
             peer.predict()
             peer.update(np.array([observed]))
             means.append(peer.x)

@@ -57,6 +57,24 @@ def as_signal(x: ArrayLike, name: str = "x") -> Array:
     return np.ascontiguousarray(signal)
 
 
+def as_floats(value: ArrayLike, name: str) -> Array:
+    """Numbers as float64, with NaN and infinity let through."""
+    try:
+        if value is None:
+            raise TypeError("it is None")
+        return np.asarray(value, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be an array of real numbers ({error}).") from None
+
+
+def as_generator(rng: Seed) -> np.random.Generator:
+    """The generator for an `rng` argument."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise ValueError(f"rng must be a whole number from 0 up, a Generator or None, not {rng!r}.") from None
+
+
 def positive(value: float, name: str) -> float:
     """A finite number above zero."""
     if not isinstance(value, Real) or not 0 < float(value) < np.inf:

@@ -1,26 +1,58 @@
 """Is the model right? Its innovations must be white, and as large as the filter expects."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import chdtrc, chdtri
 
 from .._arrays import Array, ShortRepr, whole
+from ._compiled.shared import adds_information
 from .results import FilterRun
-from .update import REDUNDANT
+
+# How often each test fails a model that is right, and the normal quantile that goes with it.
+FALSE_ALARMS = 0.05
+NORMAL_BOUND = 1.96
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Diagnostics(ShortRepr):
-    """Tests of a run's innovations. Bounds hold 95 % of the time when the model is right."""
+    """Tests of a run's innovations. Bounds hold 95 % of the time when the model is right.
 
-    standardised: Array = field(repr=False)  # (n, m), independent N(0, 1) if the model is right
-    nis: Array = field(repr=False)  # (n,), the normalised innovation squared, νᵀ S⁻¹ ν
-    mean_nis: float  # per observed component, so that 1 is right for any m
+    Attributes
+    ----------
+    standardised : ndarray, shape (n, m)
+        The innovations, scaled to be independent N(0, 1) if the model is right. NaN where missing.
+    nis : ndarray, shape (n,)
+        The normalised innovation squared, νᵀ S⁻¹ ν.
+    mean_nis : float
+        Its mean per observed component, so that 1 is right for any m.
+    nis_bounds : tuple of float
+        The lower and upper bound for `mean_nis`.
+    autocorrelation : ndarray, shape (lags + 1, m)
+        That of `standardised`, from lag 0.
+    autocorrelation_bound : float
+        The bound for its size at any one lag.
+    whiteness_p : float
+        The p-value of the Ljung-Box test. A small one says that the innovations are not white.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> model = ek.LinearModel(F=1, H=1, Q=1, R=2, x0=0, P0=1)
+    >>> report = ek.diagnose(ek.kalman_filter(model, range(100)))
+    >>> round(report.mean_nis, 1), report.consistent
+    (1.0, True)
+    """
+
+    standardised: Array = field(repr=False)
+    nis: Array = field(repr=False)
+    mean_nis: float
     nis_bounds: tuple[float, float]
-    autocorrelation: Array = field(repr=False)  # (lags + 1, m), from lag 0
+    autocorrelation: Array = field(repr=False)
     autocorrelation_bound: float = field(repr=False)
-    whiteness_p: float  # Ljung-Box; a small value says that the innovations are not white
+    whiteness_p: float
 
     @property
     def consistent(self) -> bool:
@@ -30,15 +62,56 @@ class Diagnostics(ShortRepr):
     @property
     def white(self) -> bool:
         """Whether the innovations pass the whiteness test at the 5 % level."""
-        return self.whiteness_p > 0.05
+        return self.whiteness_p > FALSE_ALARMS
 
 
 def diagnose(run: FilterRun, lags: int = 20) -> Diagnostics:
-    """Test the size of a run's innovations, and their correlation at lags 1 to `lags`."""
+    """Test whether a run's innovations are white, and as large as the filter expects.
+
+    Parameters
+    ----------
+    run : FilterRun
+        What a filter returned. A smoother's result has no innovations.
+    lags : int, optional
+        The correlation is tested at lags of 1 to `lags` steps.
+
+    Returns
+    -------
+    Diagnostics
+        The statistics, their bounds and the two verdicts.
+
+    Raises
+    ------
+    ValueError
+        If `run` is not a filter's result, or has no more than `lags` observations.
+
+    Notes
+    -----
+    Missing observations are left out. Each test fails a right model one time in twenty.
+
+    References
+    ----------
+    Bar-Shalom, Y., Li, X. R. and Kirubarajan, T. (2001). *Estimation with Applications to Tracking and
+    Navigation*. Wiley.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> model = ek.LinearModel(F=1, H=1, Q=1, R=2, x0=0, P0=1)
+    >>> report = ek.diagnose(ek.kalman_filter(model, range(100)))
+    >>> report.white
+    False
+    """
+    if not isinstance(run, FilterRun):
+        raise ValueError(
+            f"run must be what a filter returned, not a {type(run).__name__}. Only a filter has "
+            "innovations: call diagnose(kalman_filter(model, z)), without smooth."
+        )
     lags = whole(lags, "lags")
     e = _standardise(run.innovation, run.innovation_cov)
     seen = ~np.isnan(e)
-    count, active = seen.sum(), seen.sum(axis=0) > lags
+    count = seen.sum()
+    active = seen.sum(axis=0) > lags
     if not active.any():
         raise ValueError(f"run has too few observations to test {lags} lags. Lower lags, or use more data.")
     filled = np.nan_to_num(e)
@@ -53,9 +126,12 @@ def diagnose(run: FilterRun, lags: int = 20) -> Diagnostics:
         standardised=e,
         nis=np.where(seen.any(axis=1), (filled**2).sum(axis=1), np.nan),
         mean_nis=float(power.sum() / count),
-        nis_bounds=(float(chdtri(count, 0.975) / count), float(chdtri(count, 0.025) / count)),
+        nis_bounds=(
+            float(chdtri(count, 1 - FALSE_ALARMS / 2) / count),
+            float(chdtri(count, FALSE_ALARMS / 2) / count),
+        ),
         autocorrelation=autocorrelation,
-        autocorrelation_bound=float(1.96 / np.sqrt(n[active].min())),
+        autocorrelation_bound=float(NORMAL_BOUND / np.sqrt(n[active].min())),
         whiteness_p=float(chdtrc(max((pairs > 0).sum(), 1), statistic)),
     )
 
@@ -65,7 +141,7 @@ def _standardise(innovation: Array, innovation_cov: Array) -> Array:
     nu, S = innovation.copy(), innovation_cov.copy()
     e = np.full_like(nu, np.nan)
     for j in range(nu.shape[1]):
-        k = ~np.isnan(nu[:, j]) & (S[:, j, j] > REDUNDANT * innovation_cov[:, j, j])
+        k = ~np.isnan(nu[:, j]) & adds_information(S[:, j, j], innovation_cov[:, j, j])
         e[k, j] = nu[k, j] / np.sqrt(S[k, j, j])
         slope = S[k, :, j] / S[k, j, j, None]
         nu[k] -= slope * nu[k, j, None]

@@ -1,4 +1,9 @@
-"""The ensemble Kalman filter. An ensemble is an array with one column for each member."""
+"""The ensemble Kalman filter of chapter 15.
+
+An ensemble X has one column for each member, and its anomalies A are the members less their mean.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from math import isfinite
@@ -7,14 +12,58 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Array, Seed, positive, whole
+from .._arrays import Array, Seed, as_generator, positive, whole
 from ._compiled import ensemble as compiled
-from ._compiled.ensemble import ROUNDING, Mask, root
+from ._compiled.ensemble import ROUNDING, Mask
+from ._compiled.shared import root
 from .angles import wrap
 from .matrices import as_observations, each_step
 from .model import LinearModel, NonlinearModel
 from .results import FilterRun
 from .update import informative, weigh
+
+# Random numbers in one block. More would save few calls, and take more memory.
+DRAWS_AT_ONCE = 50_000
+
+
+def predict_members(X: Array, before: Array, is_angle: Mask, inflation: float, out: Array) -> tuple[Any, ...]:
+    """Inflate the predicted members X. `before` holds their anomalies one step earlier."""
+    mean, A = _split(X, is_angle)
+    # For the smoother, F is the least-squares line through the step, and Q all the spread that it leaves.
+    F, _ = weigh(_cov(A, before), _cov(before, before), np.zeros(len(X)))
+    A = inflation * A
+    rest = A - F @ before
+    P = _cov(A, A)
+    _pack(out, mean, P, F, _cov(rest, rest))
+    return _wrapped(mean[:, None] + A, is_angle[:, None]), A, P.trace()
+
+
+def correct_members(
+    prior: Array,
+    A: Array,
+    Y: Array,
+    V: Array,
+    z: Array,
+    R: Array,
+    x_angle: Mask,
+    z_angle: Mask,
+    square_root: bool,
+    out: Array,
+) -> tuple[Any, ...]:
+    """Move the mean by Gν, and each anomaly by its share of what is left of G (z + vᵢ - yᵢ)."""
+    expected, B = _split(Y, z_angle)
+    innovation = _wrapped(z - expected, z_angle)
+    S = _cov(B, B) + R
+    G, log_density = weigh(_cov(A, B), S, innovation)  # the gain, G = cov(x⁻, y) S⁻¹
+    if square_root:
+        used = informative(S, np.flatnonzero(~np.isnan(innovation)))
+        S_root, R_root = root(S[np.ix_(used, used)]), root(R[np.ix_(used, used)])
+        A = A - G[:, used] @ S_root @ np.linalg.solve(S_root + R_root, B[used])
+    else:
+        A = A + G @ (V - B)
+    mean = _wrapped(prior + G @ np.nan_to_num(innovation), x_angle)
+    _pack(out, mean, _cov(A, A), G, innovation, S, np.array([log_density]))
+    return _wrapped(mean[:, None] + A, x_angle[:, None]), A, S.trace()
 
 
 def ensemble_filter(
@@ -29,19 +78,60 @@ def ensemble_filter(
 ) -> FilterRun:
     """The Kalman filter with its covariances measured on a cloud of simulated states.
 
+    Each step is that of chapter 15::
+
         predict   xᵢ⁻ = f(xᵢ) + wᵢ                  yᵢ = h(xᵢ⁻)
         weigh     S = cov(y) + R                    G = cov(x⁻, y) S⁻¹
         correct   xᵢ = xᵢ⁻ + G (z + vᵢ - yᵢ)
 
-    Each member i draws its own wᵢ and vᵢ, and each set of draws is shifted to a mean of zero. `inflation`
-    multiplies every predicted member's distance from the mean. `square_root=True` leaves z unperturbed, and
-    shrinks the cloud to exactly P⁻ - G S Gᵀ; noise that is inside h is still drawn.
+    Each member i draws its own wᵢ and vᵢ, and each set of draws is shifted to a mean of zero.
 
-    f and h are written for one state, and depend only on their arguments. Those made of arithmetic and
-    elementary functions are run on all the members at once, and any other is called for each in turn.
+    Parameters
+    ----------
+    model : LinearModel or NonlinearModel
+        f and h are called for each member in turn, or once for all if the model is `vectorized`,
+        which is several times faster.
+    z : array_like, shape (n,) or (n, m)
+        The observations. A NaN is missing, and the other components of its row are still used.
+    members : int, optional
+        The size of the ensemble, at least 2.
+    rng : int, numpy.random.Generator or None, optional
+        The source of the draws. It defaults to 0, so a run repeats.
+    inflation : float, optional
+        At least 1. Multiplies every predicted member's distance from the mean.
+    square_root : bool, optional
+        Leave z unperturbed, and shrink the cloud to exactly P⁻ - G S Gᵀ. Noise inside h is still drawn.
+    reference : bool, optional
+        Run the plain NumPy form in place of the compiled one. The results agree to rounding.
 
-    `z` has shape (n,) or (n, m), with NaN for what is missing. `reference=True` runs the plain NumPy steps
-    in place of the compiled ones.
+    Returns
+    -------
+    FilterRun
+        The estimate at each of the n steps, with its prediction, gain and innovation.
+
+    Raises
+    ------
+    ValueError
+        If f or h returns the wrong shape, or sends a member to NaN or infinity.
+
+    Notes
+    -----
+    f and h must depend only on their arguments. There is no localisation, so it suits tens of states.
+
+    References
+    ----------
+    Burgers, G., van Leeuwen, P. J. and Evensen, G. (1998). Analysis scheme in the ensemble Kalman filter.
+    *Monthly Weather Review* 126, 1719–1724.
+
+    Whitaker, J. S. and Hamill, T. M. (2002). Ensemble data assimilation without perturbed observations.
+    *Monthly Weather Review* 130(7), 1913–1924.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> model = ek.LinearModel(F=1, H=1, Q=1, R=2, x0=0, P0=1)
+    >>> ek.ensemble_filter(model, [4], members=20_000).gain.round(1).item()
+    0.5
     """
     if not isinstance(model, LinearModel | NonlinearModel):
         raise ValueError(f"model must be a LinearModel or a NonlinearModel, not a {type(model).__name__}.")
@@ -56,12 +146,14 @@ def ensemble_filter(
     x_angle = np.isin(np.arange(d), angles)
     z_angle = np.isin(np.arange(m), nonlinear.angle_observations if nonlinear else ())
     advance, observe = _functions(model, n, m)
-    predict, correct = (_predict, _correct) if reference else (compiled.predict, compiled.correct)
+    predict, correct = (
+        (predict_members, correct_members) if reference else (compiled.predict, compiled.correct)
+    )
     # Noise inside h is in the predicted observations already, and must not be counted twice.
     Rs = np.zeros((n, m, m)) if noise_in_h else each_step(model.R, "R", n).copy()
     no_noise = np.zeros((m, members))
 
-    generator = np.random.default_rng(rng)
+    generator = as_generator(rng)
     A = root(model.P0.copy()) @ _centred(generator, d, members)
     X = model.x0[:, None] + A
     # Each step packs its results into a row, since handing back a dozen arrays takes longer than the step.
@@ -70,7 +162,8 @@ def ensemble_filter(
         X, A, spread = predict(advance(k, X, W), A, x_angle, inflation, priors[k])
         if not isfinite(spread):
             raise ValueError(f"f sent a member to NaN or infinity at step {k}. Check f, or narrow P0 and Q.")
-        Y, V = observe(k, X, V), no_noise if noise_in_h else V
+        Y = observe(k, X, V)
+        V = no_noise if noise_in_h else V
         X, A, spread = correct(
             priors[k, :d], A, Y, V, z[k], Rs[k], x_angle, z_angle, square_root, posteriors[k]
         )
@@ -79,6 +172,10 @@ def ensemble_filter(
     prior, P_prior, F, Q = _unpack(priors, (d,), (d, d), (d, d), (d, d))
     mean, P, G, nu, S, density = _unpack(posteriors, (d,), (d, d), (d, m), (m,), (m, m), (1,))
     return FilterRun(mean, P, prior, P_prior, G, nu, S, float(density.sum()), F, Q, angles)
+
+
+def _pack(row: Array, *parts: Array) -> None:
+    row[:] = np.concatenate(parts, axis=None)
 
 
 def _unpack(rows: Array, *shapes: tuple[int, ...]) -> list[Array]:
@@ -114,7 +211,7 @@ def _noises(
     for name, cov in (("Q", model.Q.copy()), ("R", model.R.copy())):
         roots.append(each_step(root(cov) if cov.ndim == 2 else np.array([root(c) for c in cov]), name, n))
     q, r = (L.shape[-1] for L in roots)
-    block = 1 + 50_000 // (members * (q + r))
+    block = 1 + DRAWS_AT_ONCE // (members * (q + r))
     for start in range(0, n, block):
         for_w, for_v = (L[start : start + block] for L in roots)
         draws = _centred(generator, len(for_w), q + r, members)
@@ -137,41 +234,3 @@ def _wrapped(X: Array, is_angle: Mask) -> Array:
 
 def _cov(A: Array, B: Array) -> Array:
     return A @ B.T / (A.shape[1] - 1)
-
-
-def _predict(X: Array, before: Array, is_angle: Mask, inflation: float, out: Array) -> tuple[Any, ...]:
-    """Inflate the predicted members X. `before` holds their anomalies one step earlier."""
-    mean, A = _split(X, is_angle)
-    # For the smoother, F is the least-squares line through the step, and Q all the spread that it leaves.
-    F, _ = weigh(_cov(A, before), _cov(before, before), np.zeros(len(X)))
-    A = inflation * A
-    rest, P = A - F @ before, _cov(A, A)
-    out[:] = np.concatenate([mean, P, F, _cov(rest, rest)], axis=None)
-    return _wrapped(mean[:, None] + A, is_angle[:, None]), A, P.trace()
-
-
-def _correct(
-    prior: Array,
-    A: Array,
-    Y: Array,
-    V: Array,
-    z: Array,
-    R: Array,
-    x_angle: Mask,
-    z_angle: Mask,
-    square_root: bool,
-    out: Array,
-) -> tuple[Any, ...]:
-    """Move the mean by Gν, and each anomaly by its share of what is left of G (z + vᵢ - yᵢ)."""
-    expected, B = _split(Y, z_angle)
-    innovation, S = _wrapped(z - expected, z_angle), _cov(B, B) + R
-    G, log_density = weigh(_cov(A, B), S, innovation)
-    if square_root:
-        used = informative(S, np.flatnonzero(~np.isnan(innovation)))
-        S_root, R_root = root(S[np.ix_(used, used)]), root(R[np.ix_(used, used)])
-        A = A - G[:, used] @ S_root @ np.linalg.solve(S_root + R_root, B[used])
-    else:
-        A = A + G @ (V - B)
-    mean = _wrapped(prior + G @ np.nan_to_num(innovation), x_angle)
-    out[:] = np.concatenate([mean, _cov(A, A), G, innovation, S, np.array([log_density])], axis=None)
-    return _wrapped(mean[:, None] + A, x_angle[:, None]), A, S.trace()

@@ -1,5 +1,7 @@
 """The extended Kalman filter."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -16,12 +18,46 @@ from .update import Step, collect, corrected_cov, weigh
 def extended_filter(model: NonlinearModel, z: ArrayLike) -> FilterRun:
     """The Kalman filter on a model that is linearised afresh at every step.
 
+    Each step is that of chapter 9::
+
         predict   x⁻ = f(x, 0)                 P⁻ = F P Fᵀ + B Q Bᵀ
         weigh     S = H P⁻ Hᵀ + D R Dᵀ         G = P⁻ Hᵀ S⁻¹
         correct   x = x⁻ + G (z - h(x⁻, 0))    P = (I - G H) P⁻
 
     F = ∂f/∂x, B = ∂f/∂w, H = ∂h/∂x and D = ∂h/∂v. For additive noise B and D are the identity.
-    `z` has shape (n,) or (n, m), with NaN for what is missing.
+
+    Parameters
+    ----------
+    model : NonlinearModel
+        The model. Any Jacobian that it lacks is found by central differences.
+    z : array_like, shape (n,) or (n, m)
+        The observations. A NaN is missing, and the other components of its row are still used.
+
+    Returns
+    -------
+    FilterRun
+        The estimate at each of the n steps, with its prediction, gain and innovation.
+
+    Raises
+    ------
+    ValueError
+        If a function of the model returns the wrong shape, NaN or infinity.
+
+    Notes
+    -----
+    Q, R and P0 may be singular. No jitter is added: an observation that the others determine exactly is
+    passed over like a missing one, and adds nothing to the log-likelihood.
+
+    References
+    ----------
+    Anderson, B. D. O. and Moore, J. B. (1979). *Optimal Filtering*.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> model = ek.NonlinearModel(lambda x: x, lambda x: x**2, Q=0, R=1, x0=1, P0=1)
+    >>> ek.extended_filter(model, [2]).gain.round(3).item()
+    0.4
     """
     z, f, h, Qs, Rs, inputs = prepare(model, z)
     x, P = model.x0, model.P0

@@ -1,5 +1,7 @@
 """The Kalman filter."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -8,37 +10,86 @@ from ._compiled.kalman import run_filter
 from .matrices import as_observations, each_step, symmetric
 from .model import LinearModel
 from .results import FilterRun
-from .update import collect, correct
+from .update import Step, collect, corrected_cov, weigh
+
+
+def kalman_loop(Fs: Array, Hs: Array, Qs: Array, Rs: Array, x: Array, P: Array, zs: Array) -> FilterRun:
+    """The filter of chapter 3, with one F, H, Q, R and z for each step."""
+    steps = []
+    for F, H, Q, R, z in zip(Fs, Hs, Qs, Rs, zs, strict=True):
+        # Predict.
+        x = F @ x
+        P = symmetric(F @ P @ F.T + Q)
+        # Weigh.
+        innovation = z - H @ x
+        S = symmetric(H @ P @ H.T + R)
+        G, log_density = weigh(P @ H.T, S, innovation)  # the gain, G = P⁻ Hᵀ S⁻¹
+        # Correct. A missing observation has a NaN for its innovation, and moves nothing.
+        mean = x + G @ np.nan_to_num(innovation)
+        cov = corrected_cov(P, G, H, R)
+        steps.append(Step(mean, cov, x, P, G, innovation, S, log_density, F, Q))
+        x, P = mean, cov
+    return collect(steps)
 
 
 def kalman_filter(model: LinearModel, z: ArrayLike, *, reference: bool = False) -> FilterRun:
     """The mean and covariance of each state, given the observations up to it.
 
+    Each step is that of chapter 3::
+
         predict   x⁻ = F x                P⁻ = F P Fᵀ + Q
         weigh     S = H P⁻ Hᵀ + R         G = P⁻ Hᵀ S⁻¹
         correct   x = x⁻ + G (z - H x⁻)   P = (I - G H) P⁻
 
-    `z` has shape (n,) or (n, m). A NaN is skipped and the other components of its row are used.
-    `reference=True` runs the plain NumPy loop in place of the compiled one.
+    Parameters
+    ----------
+    model : LinearModel
+        The model, with d states and m observations.
+    z : array_like, shape (n,) or (n, m)
+        The observations. A NaN is missing, and the other components of its row are still used.
+    reference : bool, optional
+        Run the plain NumPy form in place of the compiled one. The results agree to rounding.
+
+    Returns
+    -------
+    FilterRun
+        The estimate at each of the n steps, with its prediction, gain and innovation.
+
+    Raises
+    ------
+    ValueError
+        If `z` does not fit the model, or the covariance overflows.
+
+    Notes
+    -----
+    Q, R and P0 may be singular. No jitter is added: an observation that the others determine exactly is
+    passed over like a missing one, and adds nothing to the log-likelihood.
+    P is updated in Joseph's form, so it stays symmetric and positive semi-definite.
+
+    References
+    ----------
+    Kalman, R. E. (1960). A new approach to linear filtering and prediction problems. *Journal of Basic
+    Engineering* 82(1), 35–45.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> model = ek.LinearModel(F=1, H=1, Q=1, R=2, x0=0, P0=1)
+    >>> ek.kalman_filter(model, [4, 4, 4]).mean[:, 0].round(2).tolist()
+    [2.0, 3.0, 3.5]
     """
     if not isinstance(model, LinearModel):
         raise ValueError("model must be a LinearModel. For a NonlinearModel, call extended_filter.")
     z = as_observations(z, model.H.shape[-2])
-    F, H, Q, R = (each_step(getattr(model, name), name, len(z)) for name in "FHQR")
+    F = each_step(model.F, "F", len(z))
+    H = each_step(model.H, "H", len(z))
+    Q = each_step(model.Q, "Q", len(z))
+    R = each_step(model.R, "R", len(z))
     if reference:
-        return _reference(F, H, Q, R, model.x0, model.P0, z)
+        return kalman_loop(F, H, Q, R, model.x0, model.P0, z)
     run = FilterRun(*run_filter(F, H, Q, R, model.x0, model.P0, z))
     if not np.isfinite(run.cov[-1]).all():
         raise ValueError(
             "model: the covariance overflowed, because F makes a state grow that z never pins down."
         )
     return run
-
-
-def _reference(F: Array, H: Array, Q: Array, R: Array, x: Array, P: Array, z: Array) -> FilterRun:
-    steps = []
-    for k in range(len(z)):
-        x, P = F[k] @ x, symmetric(F[k] @ P @ F[k].T + Q[k])
-        steps.append(correct(x, P, z[k] - H[k] @ x, H[k], R[k], F[k], Q[k]))
-        x, P = steps[-1].mean, steps[-1].cov
-    return collect(steps)

@@ -5,6 +5,9 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Array, as_array
 
+# How far rounding may leave a matrix of correlations from symmetric, or its eigenvalues below zero.
+CORRELATION_SLACK = 1e-8
+
 
 def size_of(value: ArrayLike, name: str) -> int:
     """The size of a square matrix given as a scalar, a diagonal, a matrix or a stack."""
@@ -54,9 +57,9 @@ def as_covariance(value: ArrayLike, name: str, size: int, *, per_step: bool = Tr
     # Judge the correlations, so that the verdict does not depend on the units of the states.
     std = np.sqrt(np.where(variance > 0, variance, 1.0))
     correlation = cov / (std[..., :, None] * std[..., None, :])
-    if np.abs(correlation - correlation.swapaxes(-1, -2)).max() > 1e-8:
+    if np.abs(correlation - correlation.swapaxes(-1, -2)).max() > CORRELATION_SLACK:
         raise ValueError(f"{name} is a covariance, so it must be symmetric.")
-    if np.linalg.eigvalsh(correlation).min() < -1e-8:
+    if np.linalg.eigvalsh(correlation).min() < -CORRELATION_SLACK:
         raise ValueError(f"{name} is not positive semi-definite: its off-diagonal entries are too large.")
     return _frozen(symmetric(cov))
 

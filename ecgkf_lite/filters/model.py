@@ -1,5 +1,7 @@
 """State-space models: what a filter is told about the world."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -13,10 +15,44 @@ from .matrices import as_covariance, as_matrix, as_observations, as_vector, each
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class LinearModel(ShortRepr):
-    """x[k] = F x[k-1] + w[k] and z[k] = H x[k] + v[k], with w ~ N(0, Q) and v ~ N(0, R).
+    """A linear state-space model with Gaussian noise.
 
-    `x0` and `P0` describe step 0, and `z[0]` is observed after one prediction. Each of F, H, Q and R is a
-    scalar (times the identity), a matrix, or a stack (n, ., .) whose entry k reaches and observes `z[k]`.
+    For d states and m observations::
+
+        x[k] = F x[k-1] + w[k]      w ~ N(0, Q)
+        z[k] = H x[k] + v[k]        v ~ N(0, R)
+
+    Parameters
+    ----------
+    F : array_like, shape (d, d) or (n, d, d)
+        The transition.
+    H : array_like, shape (m, d) or (n, m, d)
+        What is observed.
+    Q : array_like, shape (d, d) or (n, d, d)
+        The covariance of one step's noise, in the states' units squared.
+    R : array_like, shape (m, m) or (n, m, m)
+        The covariance of the observation's noise, in its units squared.
+    x0 : array_like, shape (d,)
+        The mean of the state at step 0. ``z[0]`` is observed after one prediction.
+    P0 : array_like, shape (d, d)
+        Its covariance.
+
+    Raises
+    ------
+    ValueError
+        If the shapes do not fit, or a covariance is not symmetric and positive semi-definite.
+
+    Notes
+    -----
+    A scalar is that multiple of the identity. A vector is a row of H, a diagonal or, for a 1 × 1 matrix,
+    one value per step. Entry k of a stack reaches and observes ``z[k]``. Each argument is kept, as a
+    read-only array of full shape, in the attribute of its name.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> ek.LinearModel(F=[[1, 1], [0, 1]], H=[1, 0], Q=0.1, R=1, x0=[0, 0], P0=10).Q.tolist()
+    [[0.1, 0.0], [0.0, 0.1]]
     """
 
     F: Array
@@ -42,13 +78,59 @@ class LinearModel(ShortRepr):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class NonlinearModel(ShortRepr):
-    """x[k] = f(x[k-1]) + w[k] and z[k] = h(x[k]) + v[k], with w ~ N(0, Q) and v ~ N(0, R).
+    """A state-space model whose step and observation are functions.
 
-    With `f_takes_noise` the step is f(x, w), and Q may have any size; `h_takes_noise` does the same for
-    h(x, v) and R. With `inputs`, f gets `inputs[k]` as its last argument on the way to `z[k]`.
+    For d states and m observations::
 
-    A Jacobian takes the arguments of its function, and is found numerically if it is left out.
-    `angle_states` and `angle_observations` list the components that live on a circle.
+        x[k] = f(x[k-1]) + w[k]      w ~ N(0, Q)
+        z[k] = h(x[k]) + v[k]        v ~ N(0, R)
+
+    Parameters
+    ----------
+    f, h : callable
+        Each takes a state of shape (d,). f returns d numbers and h returns m.
+    Q : array_like, shape (d, d) or (n, d, d)
+        The covariance of w. A scalar or a vector gives the diagonal.
+    R : array_like, shape (m, m) or (n, m, m)
+        The covariance of v, likewise.
+    x0 : array_like, shape (d,)
+        The mean of the state at step 0. ``z[0]`` is observed after one prediction.
+    P0 : array_like, shape (d, d)
+        Its covariance.
+    f_jacobian, h_jacobian : callable, optional
+        ∂f/∂x, of shape (d, d), and ∂h/∂x, of shape (m, d). A Jacobian takes the arguments of its
+        function, always for one state, and is found numerically if it is left out.
+    f_takes_noise, h_takes_noise : bool, optional
+        The noise enters inside, as f(x, w) or h(x, v). Q or R may then have any size.
+    f_noise_jacobian, h_noise_jacobian : callable, optional
+        ∂f/∂w and ∂h/∂v, for noise that enters inside.
+    inputs : array_like, shape (n, ...), optional
+        f gets ``inputs[k]`` as its last argument on the way to ``z[k]``.
+    angle_states, angle_observations : sequence of int, optional
+        The components that live on a circle, in radians.
+    vectorized : bool, optional
+        f and h take many states at once, as the columns of a (d, members) array, and return
+        (d, members) and (m, members). One row may come back as (members,). Noise comes in columns too,
+        and the input is the same for all. The EKF and the UKF pass a single column.
+
+    Raises
+    ------
+    ValueError
+        If the shapes do not fit, or a covariance is not symmetric and positive semi-definite.
+
+    Notes
+    -----
+    A vectorized function must keep its columns apart: write ``x.sum(axis=0)``, not ``x.sum()``.
+    Only the shape of its value is checked.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> model = ek.NonlinearModel(
+    ...     lambda x: x - 0.1 * x**3, lambda x: x[0], Q=0.1, R=1, x0=[1, 2], P0=1, vectorized=True
+    ... )
+    >>> ek.ensemble_filter(model, [1.0, 0.8, 0.7]).mean.shape
+    (3, 2)
     """
 
     f: Function = field(repr=False)
@@ -91,7 +173,24 @@ class NonlinearModel(ShortRepr):
         vars(self).update(angle_observations=_components(self.angle_observations, "angle_observations", m))
 
     def each_input(self, n: int) -> list[tuple[Array, ...]]:
-        """The trailing arguments of f at each of n steps."""
+        """The trailing arguments of f at each step.
+
+        Parameters
+        ----------
+        n : int
+            The number of steps.
+
+        Returns
+        -------
+        list of tuple
+            ``(inputs[k],)`` for each step k, or empty tuples if the model has no inputs.
+
+        Examples
+        --------
+        >>> import ecgkf_lite as ek
+        >>> ek.NonlinearModel(abs, abs, Q=1, R=1, x0=0, P0=1).each_input(2)
+        [(), ()]
+        """
         if self.inputs is None:
             return [()] * n
         if len(self.inputs) != n:

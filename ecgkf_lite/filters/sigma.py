@@ -1,5 +1,7 @@
 """Sigma points, and the unscented transform."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -8,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Array, ShortRepr, as_array, positive
 from ._calls import Function
-from ._compiled.ensemble import root as square_root
+from ._compiled.shared import root as square_root
 from .angles import wrap_components
 from .matrices import as_covariance, as_vector, symmetric
 
@@ -17,17 +19,38 @@ from .matrices import as_covariance, as_vector, symmetric
 class Transformed(ShortRepr):
     """What the sigma points say of y = f(x), for d inputs and m outputs.
 
-    The best straight line through them is y ≈ mean + slope (x - x̄), and `residual_cov` is what it misses:
-    cov = slope P slopeᵀ + residual_cov.
+    Attributes
+    ----------
+    mean : ndarray, shape (m,)
+        The mean of y.
+    cov : ndarray, shape (m, m)
+        Its covariance, which is slope P slopeᵀ + residual_cov.
+    cross_cov : ndarray, shape (d, m)
+        The covariance of x with y.
+    slope : ndarray, shape (m, d)
+        That of the best straight line through the points, y ≈ mean + slope (x - x̄).
+    residual_cov : ndarray, shape (m, m)
+        What that line misses.
+    points : ndarray, shape (2d + 1, d)
+        The centre, d steps forward and d steps back.
+    values : ndarray, shape (2d + 1, m)
+        f at each point.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> y = ek.filters.unscented_transform(lambda x: x**2, mean=1, cov=1)
+    >>> y.points[:, 0].tolist(), y.values[:, 0].tolist()
+    ([1.0, 2.0, 0.0], [1.0, 4.0, 0.0])
     """
 
-    mean: Array  # (m,)
-    cov: Array  # (m, m)
-    cross_cov: Array = field(repr=False)  # (d, m), of x with y
-    slope: Array = field(repr=False)  # (m, d)
-    residual_cov: Array = field(repr=False)  # (m, m)
-    points: Array = field(repr=False)  # (2d + 1, d): the centre, d steps forward, d steps back
-    values: Array = field(repr=False)  # (2d + 1, m)
+    mean: Array
+    cov: Array
+    cross_cov: Array = field(repr=False)
+    slope: Array = field(repr=False)
+    residual_cov: Array = field(repr=False)
+    points: Array = field(repr=False)
+    values: Array = field(repr=False)
 
 
 def unscented_transform(
@@ -37,7 +60,44 @@ def unscented_transform(
 
     With L Lᵀ = cov and c = α √(d + κ), the points are the mean, and the mean ± c times each column of L.
     The outer points weigh 1 / 2c² each and the centre takes the rest; in the covariance the centre weighs
-    1 - α² + β more. With the defaults no weight is negative. `cov` may be singular.
+    1 - α² + β more. With the defaults no weight is negative.
+
+    Parameters
+    ----------
+    f : callable
+        Takes shape (d,) and returns m numbers.
+    mean : array_like, shape (d,)
+        The mean of x.
+    cov : array_like, shape (d, d)
+        Its covariance, which may be singular. A scalar or a vector gives the diagonal.
+    alpha : float, optional
+        Positive. Scales the distance of the sigma points from the mean.
+    beta : float, optional
+        Extra weight for the centre in the covariance. 2 suits a Gaussian.
+    kappa : float, optional
+        Above -d. The points lie α √(d + κ) standard deviations out.
+
+    Returns
+    -------
+    Transformed
+        The moments of f(x), and the points that gave them.
+
+    Raises
+    ------
+    ValueError
+        If β < -α²κ/d, under which a variance can turn negative.
+
+    References
+    ----------
+    Julier, S. J. and Uhlmann, J. K. (1997). A new extension of the Kalman filter to nonlinear systems.
+    *11th International Symposium on Aerospace/Defence Sensing, Simulation and Controls*, SPIE.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> y = ek.filters.unscented_transform(lambda x: x**2, mean=1, cov=1)
+    >>> y.mean.round(3).item(), y.cov.round(3).item()
+    (2.0, 6.0)
     """
     if not callable(f):
         raise ValueError("f must be a function of one vector.")
@@ -50,6 +110,10 @@ def unscented_transform(
 def sigma_spread(d: int, alpha: float, beta: float, kappa: float) -> float:
     """How many standard deviations out the points lie, once the settings are known to be safe."""
     alpha = positive(alpha, "alpha")
+    if as_array(beta, "beta").size != 1 or as_array(kappa, "kappa").size != 1:
+        raise ValueError("beta and kappa must each be one number.")
+    if isinstance(beta, str) or isinstance(kappa, str):
+        raise ValueError("beta and kappa must be numbers, not text.")
     if not -d < as_array(kappa, "kappa"):
         raise ValueError(f"kappa must be above {-d}, for {d} dimensions, not {kappa!r}.")
     least = -(alpha**2) * kappa / d
@@ -62,7 +126,8 @@ def transform(
     f: Function, mean: Array, cov: Array, spread: float, excess: float, angles: Sequence[int] = ()
 ) -> Transformed:
     """The transform on checked input. `excess` is β - α², and `angles` lists the outputs on a circle."""
-    d, root = len(mean), square_root(cov.copy())
+    d = len(mean)
+    root = square_root(cov.copy())
     points = mean + spread * np.vstack([np.zeros(d), root.T, -root.T])
     values = np.array([f(point.copy()) for point in points])
     # The weighted sums, regrouped by pairs of opposite points: the odd part of a pair is a slope and the

@@ -1,5 +1,7 @@
 """Where the gain of a time-invariant filter settles."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,20 +11,69 @@ from .._arrays import Array, ShortRepr
 from .model import LinearModel
 from .update import correct
 
+# A pole this near the unit circle may lie on it but for rounding.
+STABILITY_MARGIN = 1e-8
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class SteadyState(ShortRepr):
-    """The limits of a Kalman filter's gain and covariances."""
+    """The limits of a Kalman filter's gain and covariances.
 
-    gain: Array  # (d, m)
-    cov: Array  # (d, d)
-    predicted_cov: Array  # (d, d)
+    Attributes
+    ----------
+    gain : ndarray, shape (d, m)
+        G.
+    cov : ndarray, shape (d, d)
+        P, after a correction.
+    predicted_cov : ndarray, shape (d, d)
+        P⁻, before it.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> model = ek.LinearModel(F=1, H=1, Q=1, R=2, x0=0, P0=1)
+    >>> limit = ek.filters.steady_state(model)
+    >>> limit.predicted_cov.round(3).item(), limit.cov.round(3).item()
+    (2.0, 1.0)
+    """
+
+    gain: Array
+    cov: Array
+    predicted_cov: Array
 
 
 def steady_state(model: LinearModel) -> SteadyState:
-    """Solve the Riccati equation P⁻ = F (P⁻ - P⁻ Hᵀ (H P⁻ Hᵀ + R)⁻¹ H P⁻) Fᵀ + Q.
+    """The gain and covariances at which a time-invariant Kalman filter settles.
 
-    Raises ValueError if no fixed gain gives a stable filter.
+    They solve the Riccati equation::
+
+        P⁻ = F (P⁻ - P⁻ Hᵀ (H P⁻ Hᵀ + R)⁻¹ H P⁻) Fᵀ + Q
+
+    Parameters
+    ----------
+    model : LinearModel
+        With one F, H, Q and R for all steps.
+
+    Returns
+    -------
+    SteadyState
+        The limits of G, P and P⁻.
+
+    Raises
+    ------
+    ValueError
+        If the model varies with time, or no fixed gain gives a stable filter.
+
+    References
+    ----------
+    Anderson, B. D. O. and Moore, J. B. (1979). *Optimal Filtering*.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> model = ek.LinearModel(F=1, H=1, Q=1, R=2, x0=0, P0=1)
+    >>> ek.filters.steady_state(model).gain.round(3).item()
+    0.5
     """
     if not isinstance(model, LinearModel):
         raise ValueError("model must be a LinearModel: the gain of a nonlinear filter depends on the data.")
@@ -33,7 +84,7 @@ def steady_state(model: LinearModel) -> SteadyState:
     try:
         P = scale * solve_discrete_are(F.T, H.T, Q / scale, R / scale)
         step = correct(model.x0, P, np.zeros(len(H)), H, R, F, Q)
-        stable = np.abs(np.linalg.eigvals(F - step.gain @ H @ F)).max() < 1 - 1e-8
+        stable = np.abs(np.linalg.eigvals(F - step.gain @ H @ F)).max() < 1 - STABILITY_MARGIN
     except ValueError:
         stable = False
     if not stable:

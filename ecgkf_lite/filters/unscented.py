@@ -1,5 +1,7 @@
 """The unscented Kalman filter."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import partial
 
@@ -22,15 +24,55 @@ FARTHEST_ANGLE = np.pi / 2
 def unscented_filter(
     model: NonlinearModel, z: ArrayLike, *, alpha: float = 1.0, beta: float = 2.0, kappa: float = 0.0
 ) -> FilterRun:
-    """The Kalman filter with its means and covariances taken from sigma points. It uses no Jacobian.
+    """The Kalman filter with its means and covariances taken from sigma points.
+
+    Each step is that of chapter 14::
 
         predict   x⁻, P⁻ = the mean and covariance of f(x, w)
         weigh     ẑ, S = those of h(x⁻, v)    G = cov(x⁻, z) S⁻¹
         correct   x = x⁻ + G (z - ẑ)          P = P⁻ - G S Gᵀ
 
-    Noise that enters inside f or h gets sigma points of its own. `alpha`, `beta` and `kappa` are those of
-    `unscented_transform`. The run records the best straight line through the points as its `transition`,
-    so `smooth(run)` is the unscented smoother. `z` has shape (n,) or (n, m), with NaN for what is missing.
+    Parameters
+    ----------
+    model : NonlinearModel
+        The model. Its Jacobians are ignored. Noise inside f or h gets sigma points of its own.
+    z : array_like, shape (n,) or (n, m)
+        The observations. A NaN is missing, and the other components of its row are still used.
+    alpha : float, optional
+        Positive. Scales the distance of the sigma points from the mean.
+    beta : float, optional
+        Extra weight for the centre in the covariance. 2 suits a Gaussian.
+    kappa : float, optional
+        Above -d. The points lie α √(d + κ) standard deviations out.
+
+    Returns
+    -------
+    FilterRun
+        The estimate at each of the n steps, with its prediction, gain and innovation.
+
+    Raises
+    ------
+    ValueError
+        If β < -α²κ/d, under which a variance can turn negative, or if f or h returns the wrong shape,
+        NaN or infinity.
+
+    Notes
+    -----
+    An angle's sigma points are kept within a quarter turn of the mean. Q, R and P0 may be singular.
+    The run records the best straight line through the points as its `transition`, so ``smooth(run)``
+    is the unscented smoother.
+
+    References
+    ----------
+    Julier, S. J. and Uhlmann, J. K. (1997). A new extension of the Kalman filter to nonlinear systems.
+    *11th International Symposium on Aerospace/Defence Sensing, Simulation and Controls*, SPIE.
+
+    Examples
+    --------
+    >>> import ecgkf_lite as ek
+    >>> model = ek.NonlinearModel(lambda x: x, lambda x: x**2, Q=0, R=1, x0=1, P0=1)
+    >>> ek.unscented_filter(model, [2]).gain.round(3).item()
+    0.286
     """
     z, f, h, Qs, Rs, inputs = prepare(model, z)
     fit_line = partial(_fit_line, angle_states=model.angle_states, alpha=alpha, beta=beta, kappa=kappa)

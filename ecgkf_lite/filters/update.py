@@ -5,11 +5,26 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Array, Indices
+from ._compiled.shared import REDUNDANT as REDUNDANT
+from ._compiled.shared import root
 from .matrices import symmetric
 from .results import FilterRun
 
-# A component whose variance shrinks to this share, given the ones before it, is a copy of them.
-REDUNDANT = 1e-13
+
+def weigh(cross_cov: Array, S: Array, innovation: Array) -> tuple[Array, float]:
+    """The gain G = cross_cov S⁻¹ and the innovation's log-density, from the components that are there."""
+    used = informative(S, np.flatnonzero(~np.isnan(innovation)))
+    S, nu = S[np.ix_(used, used)], innovation[used]
+    G = np.zeros_like(cross_cov)
+    G[:, used] = np.linalg.solve(S, cross_cov[:, used].T).T
+    return G, -0.5 * float(np.linalg.slogdet(2 * np.pi * S)[1] + nu @ np.linalg.solve(S, nu))
+
+
+def corrected_cov(P: Array, G: Array, H: Array, R: Array) -> Array:
+    """(I - G H) P⁻, the covariance that is left after a correction."""
+    keep = np.eye(len(P)) - G @ H
+    # Joseph's form: a sum of two covariances, where P - GHP can round to a negative variance.
+    return symmetric(keep @ P @ keep.T + G @ R @ G.T)
 
 
 class Step(NamedTuple):
@@ -32,28 +47,7 @@ def informative(cov: Array, among: Indices) -> Indices:
 
     Their covariance can be inverted, which lets R and Q be singular with no jitter added.
     """
-    left, kept = cov.copy(), []
-    for i in among:
-        if left[i, i] > REDUNDANT * cov[i, i] and cov[i, i] > 1e-300:
-            kept.append(i)
-            left -= np.outer(left[:, i], left[i] / left[i, i])
-    return np.array(kept, dtype=np.intp)
-
-
-def weigh(cross_cov: Array, S: Array, innovation: Array) -> tuple[Array, float]:
-    """The gain G = cross_cov S⁻¹ and the innovation's log-density, from the components that are there."""
-    used = informative(S, np.flatnonzero(~np.isnan(innovation)))
-    S, nu = S[np.ix_(used, used)], innovation[used]
-    G = np.zeros_like(cross_cov)
-    G[:, used] = np.linalg.solve(S, cross_cov[:, used].T).T
-    return G, -0.5 * float(np.linalg.slogdet(2 * np.pi * S)[1] + nu @ np.linalg.solve(S, nu))
-
-
-def corrected_cov(P: Array, G: Array, H: Array, R: Array) -> Array:
-    """(I - G H) P⁻, the covariance that is left after a correction."""
-    keep = np.eye(len(P)) - G @ H
-    # Joseph's form: a sum of two covariances, where P - GHP can round to a negative variance.
-    return symmetric(keep @ P @ keep.T + G @ R @ G.T)
+    return among[root(cov[np.ix_(among, among)]).diagonal() > 0]
 
 
 def correct(x: Array, P: Array, innovation: Array, H: Array, R: Array, F: Array, Q: Array) -> Step:

@@ -38,3 +38,17 @@ def test_nis_is_the_quadratic_form_of_what_was_observed(seed):
 def test_too_short_a_run():
     with pytest.raises(ValueError, match="too few observations"):
         random_walk(0, 1, n=10)
+
+
+def test_an_argument_of_the_wrong_type_is_named():
+    model, z = random_case(0)
+    for words, call in {
+        "not a Smoothed": lambda: ek.diagnose(ek.smooth(ek.kalman_filter(model, z))),
+        "rng must": lambda: ek.ensemble_filter(model, z, rng="seed"),
+        "angle must": lambda: ek.filters.wrap(model),
+        "function must": lambda: ek.filters.numerical_jacobian(3, [1]),
+        "beta and kappa": lambda: ek.filters.unscented_transform(np.sin, 0, 1, beta="2"),
+        "f_jacobian must": lambda: ek.NonlinearModel(np.sin, np.sin, 1, 1, 0, 1, f_jacobian=np.eye(1)),
+    }.items():
+        with pytest.raises(ValueError, match=words):
+            call()

@@ -7,7 +7,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from ..._arrays import Array
-from ..update import REDUNDANT
+from .shared import root, wrap
 
 # Members that differ by less than this share of their size differ only by rounding.
 ROUNDING = 2e-15
@@ -15,24 +15,6 @@ ROUNDING = 2e-15
 Mask = NDArray[np.bool_]
 
 _compiled = njit(cache=True, error_model="numpy")
-
-
-@_compiled
-def root(cov: Array) -> Array:
-    """Cholesky's L, with L Lᵀ = cov. A component that the earlier ones determine gets a column of zeros.
-
-    A root made of eigenvectors would not do for drawing noise, because their signs differ between CPUs.
-    """
-    L = np.zeros(cov.shape)
-    for j in range(len(cov)):
-        for i in range(j, len(cov)):
-            total = cov[i, j]
-            for l in range(j):
-                total -= L[i, l] * L[j, l]
-            if i == j and not (total > REDUNDANT * cov[j, j] and cov[j, j] > 1e-300):
-                break
-            L[i, j] = np.sqrt(total) if i == j else total / L[j, j]
-    return L
 
 
 @_compiled
@@ -75,7 +57,7 @@ def _dot_rows(A: Array, B: Array, scale: float) -> Array:
 
 @_compiled
 def _wrapped(value: float, is_angle: bool) -> float:
-    return value - 2 * np.pi * np.ceil(value / (2 * np.pi) - 0.5) if is_angle else value
+    return wrap(value) if is_angle else value
 
 
 @_compiled
@@ -132,7 +114,7 @@ def _pack(out: Array, *parts: Array) -> None:
 
 @_compiled
 def predict(X: Array, before: Array, is_angle: Mask, inflation: float, out: Array) -> tuple[Any, ...]:
-    """As `ensemble._predict`."""
+    """As `ensemble.predict_members`."""
     d, share, spread = len(X), 1 / (X.shape[1] - 1), 0.0
     mean, A = _split(X, is_angle)
     W = _inverse(root(_dot_rows(before, before, share)))
@@ -151,7 +133,7 @@ def correct(
     prior: Array, A: Array, Y: Array, V: Array, z: Array, R: Array, x_angle: Mask, z_angle: Mask,
     square_root: bool, out: Array,
 ) -> tuple[Any, ...]:  # fmt: skip
-    """As `ensemble._correct`."""
+    """As `ensemble.correct_members`."""
     d, m, share = len(A), len(Y), 1 / (A.shape[1] - 1)
     innovation, B = _split(Y, z_angle)
     S, used = _dot_rows(B, B, share), np.empty(m)

@@ -1,7 +1,4 @@
-"""The Kalman filter and the RTS smoother as compiled scalar loops.
-
-They share this file because numba's cache does not notice a change to a helper in another one.
-"""
+"""The Kalman filter and the RTS smoother as compiled scalar loops."""
 
 from typing import Any
 
@@ -9,7 +6,7 @@ import numpy as np
 from numba import njit
 
 from ..._arrays import Array
-from ..update import REDUNDANT
+from .shared import adds_information, wrap
 
 Size = tuple[int, ...]
 
@@ -97,7 +94,7 @@ def _divide(B: Array, S: Array, present: Array, L: Array, out: Array, rows: int,
         pivot = S[j, j]
         for l in range(j):
             pivot -= L[j, l] * L[j, l] * L[l, l]
-        used = not np.isnan(present[j]) and pivot > REDUNDANT * S[j, j] and S[j, j] > 1e-300
+        used = not np.isnan(present[j]) and adds_information(pivot, S[j, j])
         L[j, j] = pivot if used else 0.0
         for i in range(j + 1, m):
             total = S[i, j]
@@ -178,7 +175,7 @@ def _smoother(
         for j in range(d):
             change[j] = mean[k + 1, j] - prior[k + 1, j]
             if is_angle[j]:
-                change[j] -= 2 * np.pi * np.ceil(change[j] / (2 * np.pi) - 0.5)
+                change[j] = wrap(change[j])
         _multiply(F, P, work, d, d, d)
         _divide(work, prior_cov[k + 1], change, L, C, d, d)
         for i in range(d):
