@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .._arrays import Array, Seed, ShortRepr, as_array, as_signal, positive
 from ..filters import NonlinearModel
 from ..filters._calls import READY_MADE
-from ..filters._compiled.ensemble import root
+from ..filters._compiled.shared import root
 from ..filters.matrices import as_covariance, as_vector
 
 # In periods. It keeps a time that rounding has left just short of an edge on the side where it belongs.

@@ -9,7 +9,8 @@ import numpy as np
 from numba import njit
 
 from ..._arrays import Array
-from .ekf2 import _bell, _wrap
+from ...filters._compiled.shared import wrap as _wrap
+from .ekf2 import _bell
 
 
 class Settings(NamedTuple):

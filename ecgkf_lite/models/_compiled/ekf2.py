@@ -4,14 +4,10 @@ import numpy as np
 from numba import njit
 
 from ..._arrays import Array
+from ...filters._compiled.shared import wrap as _wrap
 
 # In widths. Further out a kernel is below the rounding error, and exp is the costly part of a step.
 KERNEL_REACH = 9
-
-
-@njit(cache=True, error_model="numpy")
-def _wrap(angle: float) -> float:
-    return angle - 2 * np.pi * np.ceil(angle / (2 * np.pi) - 0.5)
 
 
 @njit(cache=True, error_model="numpy")
