@@ -42,6 +42,7 @@ parts:
       - file: book/projects/ensemble
   - caption: Appendices
     chapters:
+      - file: book/appendix/refresher
       - file: book/appendix/notation
       - file: book/appendix/glossary
       - file: book/appendix/mistakes
