@@ -105,10 +105,10 @@ def notch(
     """
     x, fs = as_signal(x), positive(fs, "fs")
     lines = _lines(fs, positive(frequency, "frequency"), whole(harmonics, "harmonics"))
-    R = _noise_ratio(x, fs, lines, smooth) if adaptive else np.ones(len(x))
+    R = noise_ratio(x, fs, lines, smooth) if adaptive else np.ones(len(x))
     mains = np.zeros(len(x))
     for line in lines:
-        mains += _track(x - mains, fs, line, width, R, smooth)
+        mains += track_line(x - mains, fs, line, width, R, smooth)
     return Notched(x - mains, mains, R)
 
 
@@ -128,7 +128,7 @@ def _lines(fs: float, frequency: float, harmonics: int) -> list[float]:
     return lines
 
 
-def _track(x: Array, fs: float, line: float, width: float, R: Array, smooth: bool) -> Array:
+def track_line(x: Array, fs: float, line: float, width: float, R: Array, smooth: bool) -> Array:
     """The hum at one frequency."""
     # The model takes all but the hum for white noise, so an offset and the slow waves must go first.
     lag = round(fs / line / 2)
@@ -140,7 +140,7 @@ def _track(x: Array, fs: float, line: float, width: float, R: Array, smooth: boo
     return run.mean @ np.linalg.matrix_power(model.F, lag)[0]  # z is `lag` samples late: predict past that
 
 
-def _noise_ratio(x: Array, fs: float, lines: list[float], centred: bool) -> Array:
+def noise_ratio(x: Array, fs: float, lines: list[float], centred: bool) -> Array:
     """How far the power of what is neither slow nor hum stands above its usual level."""
     rest = _three_point(x, round(fs / lines[0] / 2), 1.0, centred)
     for line in lines:
