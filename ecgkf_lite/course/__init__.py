@@ -6,7 +6,8 @@ from .figures import figure, show
 from .plots import band, legend, trace
 from .sliders import Slider, explore
 from .style import COLOURS
+from .tables import results
 
-__all__ = ["COLOURS", "Slider", "band", "check", "explore", "figure", "legend", "show", "trace"]
+__all__ = ["COLOURS", "Slider", "band", "check", "explore", "figure", "legend", "results", "show", "trace"]
 
 keep_old_paths(__name__)

@@ -28,20 +28,28 @@ def chapter(request):
     return SimpleNamespace(path=path, widgets=widgets, checks=checks, names=names)
 
 
+def places(slider):
+    """Both ends, and for a continuous slider a place that is none of the site's stops."""
+    if hasattr(slider, "options"):
+        return [0, len(slider.options) - 1]
+    along = [slider.min, slider.max, slider.min + 0.37 * (slider.max - slider.min)]
+    return [slider.base**x if hasattr(slider, "base") else type(slider.value)(x) for x in along]
+
+
 def test_every_slider_changes_the_picture_after_run_all(chapter):
-    assert chapter.widgets
+    assert chapter.widgets or "live" in chapter.names
     for widget in chapter.widgets:
-        *sliders, image, trouble = widget.children
+        *rows, image, trouble = widget.children
         first = bytes(image.value)
-        for slider in sliders:
-            start, pictures = slider.index, []
-            for position in (0, len(slider.options) - 1, start):
-                slider.index = position
-                assert not trouble.value
+        for row in rows:
+            slider, pictures = getattr(row, "children", [row])[0], []  # a play button may stand beside it
+            for value in (*places(slider), slider.value):
+                slider.value = value
+                assert not trouble.value, (slider.description, value)
                 pictures.append(bytes(image.value))
             assert pictures[0] != pictures[1], slider.description
             # Otherwise a later cell has reused a name that the widget reads, or frames leak into each other.
-            assert pictures[2] == first, slider.description
+            assert pictures[-1] == first, slider.description
 
 
 def judge(number, check, code):

@@ -63,7 +63,9 @@ def test_every_figure_has_alt_text(path):
 @pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 def test_exercises_are_numbered_and_have_a_hint_and_a_solution(path):
     found = exercises(path)
-    assert found and list(found) == [f"{int(path.name[:2])}.{i + 1}" for i in range(len(found))]
+    # A replaced exercise takes a new number, so there may be gaps.
+    assert found and all(number.startswith(f"{int(path.name[:2])}.") for number in found)
+    assert len(found) == sum(cell.source.count("alert-info exercise") for cell in cells(path, "markdown"))
     assert all("<summary>Hint" in text and "<summary>Solution" in text for text in found.values())
 
 

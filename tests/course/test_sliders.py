@@ -11,7 +11,7 @@ def line(ax, slope):
 
 def test_a_frame_does_not_depend_on_the_ones_before():
     explorer = Explorer(line, figure(), {"slope": Slider("slope", [1, 2])})
-    first, second, again = (explorer.frame([i]) for i in (0, 1, 0))
+    first, second, again = (explorer.frame([i]) for i in (1, 2, 1))
     assert first == again != second
 
 
@@ -40,3 +40,33 @@ def test_bad_sliders():
         Slider("a", [1, 2], start=3)
     with pytest.raises(ValueError, match="100 settings"):
         Explorer(line, figure(), {"slope": Slider("a", range(100))}).static("")
+
+
+@pytest.mark.parametrize(
+    "options, kind, chosen",
+    [({}, "FloatSlider", 3.21), ({"log": True}, "FloatLogSlider", 3.21), ({"integer": True}, "IntSlider", 3)],
+)
+def test_a_quantity_is_continuous_and_can_be_read_back(options, kind, chosen):
+    slider, drawn = Slider.between("a", 1, 100, start=7, **options), []
+    control, *_ = Explorer(lambda ax, a: drawn.append(a), figure(), {"a": slider}).live(b"").children
+    assert type(control).__name__ == kind and slider.value == 7
+    assert len(slider.values) == 13 and slider.values[0] == 1 and slider.values[-1] == 100
+    control.value = chosen
+    assert drawn == [chosen] and slider.value == chosen
+
+
+@pytest.mark.parametrize(
+    "slider", [Slider("a", [1, 2, 3], play=True), Slider.between("a", 1, 3, stops=3, play=True)]
+)
+def test_the_play_button_steps_through_the_stops(slider):
+    _, button = Explorer(line, figure(), {"slope": slider}).live(b"").children[0].children
+    button.value = 2
+    assert slider.value == 3
+
+
+@pytest.mark.parametrize(
+    "change", [{"high": 0}, {"start": 2}, {"log": True}, {"stops": 1}, {"integer": True, "start": 0.5}]
+)
+def test_bad_ranges(change):
+    with pytest.raises(ValueError, match="The slider 'a'"):
+        Slider.between("a", **{"low": 0, "high": 1} | change)
