@@ -36,6 +36,7 @@ sphinx:
     html_context:
       default_mode: light
     myst_heading_anchors: 3
+    myst_heading_slug_func: scripts.numbering.slug
     nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code

@@ -1,4 +1,4 @@
-"""Run notebooks and store their outputs. A notebook that fails is left as it was."""
+"""Number notebooks, run them and store their outputs. A notebook that fails is left as it was."""
 
 import sys
 from base64 import b64decode
@@ -10,6 +10,9 @@ from nbclient.exceptions import CellExecutionError
 
 from ecgkf_lite.data._files.atomic import atomically
 from ecgkf_lite.data._physionet.labs import LAB_RECORDS, absent
+
+sys.path.append(str(Path(__file__).resolve().parents[1]))  # run as a file, this cannot see `scripts`
+from scripts import colab, numbering
 
 BOOK = Path(__file__).resolve().parents[1] / "book"
 METADATA = {
@@ -34,8 +37,17 @@ def notebooks() -> list[Path]:
     return sorted(path for path in BOOK.glob("**/*.ipynb") if ".ipynb_checkpoints" not in path.parts)
 
 
+def prepare(notebook: nbformat.NotebookNode, path: Path) -> None:
+    """Write into the source what no author should have to: the numbers, and the cell for Colab."""
+    if (chapter := numbering.chapter_of(path)) is not None:
+        numbering.number(notebook, chapter)
+    if path.parent.name != "projects":  # those are copies of the hand-outs
+        colab.add_cell(notebook)
+
+
 def refresh(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
+    prepare(notebook, path)
     client = NotebookClient(notebook, timeout=600, kernel_name="python3", coalesce_streams=True)
     client.record_timing = client.store_widget_state = False
     client.execute(cwd=str(path.parent))

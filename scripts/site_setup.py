@@ -8,6 +8,7 @@ from typing import Any
 
 from docutils import nodes
 
+from . import colab
 from .slides.write import write_deck
 
 
@@ -30,6 +31,7 @@ def theme_options() -> dict[str, Any]:
     """Links to the repository and launch buttons, or neither while the address is unknown."""
     url = repository_url()
     launch = {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"}
+    launch["colab_url"] = "https://colab.research.google.com"
     if hub := os.environ.get("ECGKF_JUPYTERHUB"):
         launch["jupyterhub_url"] = hub
     return {
@@ -57,10 +59,17 @@ def _write_slides(app: Any, error: Exception | None) -> None:
         write_deck(Path(app.outdir).parent / "jupyter_execute" / f"{page}.ipynb", Path(app.outdir))
 
 
+def _address_downloads(app: Any, error: Exception | None) -> None:
+    if url := repository_url():
+        for path in Path(app.outdir, "_sources").rglob("*.ipynb"):
+            colab.write_address(path, url)
+
+
 def setup(app: Any) -> dict[str, bool]:
     os.environ["ECGKF_STATIC"] = "1"  # the kernels inherit it, and `explore` then emits ready-made frames
     os.environ["PYTHONSTARTUP"] = str(Path(__file__).with_name("kernel_startup.py"))
     app.connect("config-inited", lambda app, config: config.html_theme_options.update(theme_options()))
     app.connect("doctree-resolved", _link_slides)
     app.connect("build-finished", _write_slides)
+    app.connect("build-finished", _address_downloads)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -55,7 +55,7 @@ def figure(rows: int = 1, columns: int = 1, height: float = 3.0, **options: Any)
     return Figure((WIDTH, height), DPI, layout="constrained").subplots(rows, columns, **options)
 
 
-def show(axes: Any, caption: str, alt: str) -> None:
+def show(axes: Any, caption: str, alt: str, *, figure_number: str = "") -> None:
     """Display a figure in the notebook, with a caption and alt text.
 
     Parameters
@@ -66,6 +66,8 @@ def show(axes: Any, caption: str, alt: str) -> None:
         Plain text, shown under the picture.
     alt : str
         Describes the picture to a reader who cannot see it.
+    figure_number : str, optional
+        Such as "9.3", to start the caption. In a chapter, `run.py refresh` writes it.
 
     Examples
     --------
@@ -81,7 +83,7 @@ def show(axes: Any, caption: str, alt: str) -> None:
     >>> "One peak." in shown.getvalue()
     True
     """
-    publish(to_png(figure_of(axes)), caption, alt)
+    publish(to_png(figure_of(axes)), caption, alt, figure_number)
 
 
 def figure_of(axes: Any) -> Figure:
@@ -121,10 +123,12 @@ def display(bundle: dict[str, Any], **options: Any) -> None:
     display(bundle, raw=True, **options)
 
 
-def publish(png: bytes, caption: str, alt: str, richer: dict[str, Any] | None = None) -> None:
+def publish(png: bytes, caption: str, alt: str, number: str, richer: dict[str, Any] | None = None) -> None:
     """Send a picture and its caption to the notebook. A viewer that can show `richer` prefers it."""
     # nbval compares the plain text, so a figure that goes missing is noticed.
     bundle = {"image/png": png, "text/plain": f"<figure: {alt}>", **(richer or {})}
     display(bundle, metadata={"image/png": {"alt": alt, "width": SHOWN_WIDTH}})
-    markup = f'<p class="figure-caption" style="max-width: {SHOWN_WIDTH}px"><em>{escape(caption)}</em></p>'
-    display({"text/html": markup, "text/plain": caption})
+    name = f"Figure {number}. " if number else ""
+    words = f"<b>{escape(name)}</b>" * bool(name) + f"<em>{escape(caption)}</em>"
+    markup = f'<p class="figure-caption" style="max-width: {SHOWN_WIDTH}px">{words}</p>'
+    display({"text/html": markup, "text/plain": name + caption})

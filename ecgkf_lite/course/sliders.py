@@ -190,7 +190,15 @@ class Slider:
         return ipywidgets.HBox([control, button])
 
 
-def explore(draw: Callable[..., None], axes: Any, caption: str, alt: str, **sliders: Slider) -> None:
+def explore(
+    draw: Callable[..., None],
+    axes: Any,
+    caption: str,
+    alt: str,
+    *,
+    figure_number: str = "",
+    **sliders: Slider,
+) -> None:
     """Show a figure that is drawn again whenever a slider moves.
 
     Parameters
@@ -203,6 +211,8 @@ def explore(draw: Callable[..., None], axes: Any, caption: str, alt: str, **slid
         Plain text, shown under the picture.
     alt : str
         Describes the picture to a reader who cannot see it.
+    figure_number : str, optional
+        Such as "9.3", to start the caption. In a chapter, `run.py refresh` writes it.
     **sliders : Slider
         One for each keyword of `draw`.
 
@@ -237,10 +247,10 @@ def explore(draw: Callable[..., None], axes: Any, caption: str, alt: str, **slid
     explorer = Explorer(draw, axes, sliders)
     first = explorer.frame(slider.values[slider.start] for slider in sliders.values())
     if os.environ.get("ECGKF_STATIC") == "1":
-        publish(first, caption, alt, {"text/html": explorer.static(alt)})
+        publish(first, caption, alt, figure_number, {"text/html": explorer.static(alt)})
     else:
         view = {"version_major": 2, "version_minor": 0, "model_id": explorer.live(first).model_id}
-        publish(first, caption, alt, {"application/vnd.jupyter.widget-view+json": view})
+        publish(first, caption, alt, figure_number, {"application/vnd.jupyter.widget-view+json": view})
 
 
 class Explorer:

@@ -37,6 +37,8 @@ def html(text: str, inline: bool = False) -> str:
 
 def equation(tex: str) -> str:
     """A displayed equation. The rows of an `aligned` block are marked, to appear one at a time."""
+    # MathJax makes a tagged equation as wide as the slide, so the number is written out beside it.
+    tex, tag = re.sub(r"\\tag\{.*?\}", "", tex), "".join(re.findall(r"\\tag\{(.*?)\}", tex))
     aligned = re.fullmatch(r"\s*\\begin\{aligned\}(.*)\\end\{aligned\}\s*", tex, re.S)
     if aligned and "{aligned}" not in aligned[1]:
         rows = [re.sub(r"^\[.*?\]", "", row) for row in _split(aligned[1], "\\\\") if row.strip()]
@@ -45,6 +47,7 @@ def equation(tex: str) -> str:
             for i, row in enumerate(rows)
         )
         tex = r"\begin{aligned}" + r" \\ ".join(marked) + r"\end{aligned}"
+    tex += rf"\qquad\text{{({tag})}}" if tag else ""
     return rf'<div class="equation">\[{escape(tex)}\]</div>'
 
 

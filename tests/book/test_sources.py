@@ -6,6 +6,7 @@ from base64 import b64decode
 import pytest
 from nbformat.v4 import new_code_cell
 
+from scripts.numbering import chapter_of, equation_faults
 from tests.book.pages import CHAPTERS, FLAGSHIP, LISTED, NOTEBOOKS, ROOT, cells, exercises
 
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -67,6 +68,12 @@ def test_exercises_are_numbered_and_have_a_hint_and_a_solution(path):
     assert found and all(number.startswith(f"{int(path.name[:2])}.") for number in found)
     assert len(found) == sum(cell.source.count("alert-info exercise") for cell in cells(path, "markdown"))
     assert all("<summary>Hint" in text and "<summary>Solution" in text for text in found.values())
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_equations_are_tagged_in_order_and_references_lead_somewhere(path):
+    prose = "\n\n".join(cell.source for cell in cells(path, "markdown"))
+    assert equation_faults(prose, chapter_of(path)) == []
 
 
 def test_the_readme_shows_the_chapters_own_picture():
