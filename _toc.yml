@@ -54,6 +54,7 @@ parts:
           - file: book/appendix/api/ecg
           - file: book/appendix/api/data
           - file: book/appendix/api/course
+          - file: book/appendix/api/live
           - file: book/appendix/api/projects
           - file: book/appendix/api/cli
       - file: book/appendix/bibliography

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from base64 import b64encode
 from html import escape
 from io import BytesIO
 from typing import Any
@@ -116,11 +117,22 @@ def _palette(picture: Image.Image, colours: int) -> Image.Image:
     return palette
 
 
+def data_url(png: bytes) -> str:
+    """A picture as an address. The site's build moves each such picture into a file of its own."""
+    return f"data:image/png;base64,{b64encode(png).decode()}"
+
+
 def display(bundle: dict[str, Any], **options: Any) -> None:
     """IPython's display. It is imported late, so that `ecgkf denoise --plot` works without Jupyter."""
     from IPython.display import display
 
     display(bundle, raw=True, **options)
+
+
+def widget_view(widget: Any) -> dict[str, Any]:
+    """What Jupyter needs in order to show a widget in a picture's place."""
+    view = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
+    return {"application/vnd.jupyter.widget-view+json": view}
 
 
 def publish(png: bytes, caption: str, alt: str, number: str, richer: dict[str, Any] | None = None) -> None:

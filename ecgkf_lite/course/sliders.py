@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from .figures import SHOWN_WIDTH, figure_of, publish, to_png
+from .figures import SHOWN_WIDTH, figure_of, publish, to_png, widget_view
 
 MOST_FRAMES = 96  # each is drawn when the site is built
 LIVE_STEPS = 240  # along a continuous slider: about one to a pixel
@@ -249,8 +249,7 @@ def explore(
     if os.environ.get("ECGKF_STATIC") == "1":
         publish(first, caption, alt, figure_number, {"text/html": explorer.static(alt)})
     else:
-        view = {"version_major": 2, "version_minor": 0, "model_id": explorer.live(first).model_id}
-        publish(first, caption, alt, figure_number, {"application/vnd.jupyter.widget-view+json": view})
+        publish(first, caption, alt, figure_number, widget_view(explorer.live(first)))
 
 
 class Explorer:
