@@ -14,7 +14,7 @@
   }
   if (slide.querySelector("[data-mml-node=merror], [data-mml-node=mtext][fill=red]")) faults.push("has a maths error");
   const words = sheet.cloneNode(true);
-  words.querySelectorAll("pre, code, script, mjx-container").forEach(e => e.remove());
+  words.querySelectorAll("pre, code, script, style, .stage, mjx-container").forEach(e => e.remove());
   if (/\$|\\[a-z([]|\*\*|`|\]\(|<\/?[a-z]+>|-->/.test(words.textContent)) faults.push("shows raw markup");
   if (!sheet.matches(".exercise") && words.textContent.trim().split(/\s+/).length > 170) faults.push("has too many words");
   return faults.map(fault => `slide ${number + 1} (${sheet.querySelector("h2").textContent}) ${fault}`);

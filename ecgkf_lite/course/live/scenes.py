@@ -175,7 +175,7 @@ def ellipse(*, figure_number: str = "") -> None:
 
     data = {"F": model.F, "first": [*model.x0, *model.P0[np.triu_indices(2)]], "readings": readings}
     caption = (
-        "The filter's turn, on four made-up readings that climb. The ellipse reaches two standard deviations, "
+        "Each turn, on four made-up readings that climb. The ellipse reaches two standard deviations, "
         "and the dashed one is the stage before. Drag the reading: it moves the ellipse, but never "
         "changes its shape."
     )
