@@ -1,5 +1,6 @@
 """Array types, the checks that every entry point makes, and the base of all results."""
 
+from collections.abc import Sequence
 from dataclasses import fields
 from numbers import Integral, Real
 from typing import Any
@@ -27,18 +28,11 @@ class ShortRepr:
 
 def as_array(value: ArrayLike, name: str, *, missing: bool = False) -> Array:
     """Real numbers as float64. NaN (or a mask) is allowed only with `missing`; infinity never is."""
-    try:
-        if value is None or np.iscomplexobj(value):
-            raise TypeError("it is None" if value is None else "it is complex")
-        if isinstance(value, np.ma.MaskedArray):
-            value = np.ma.filled(value.astype(float), np.nan)
-        array = np.asarray(value, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must be an array of real numbers ({error}).") from None
+    array = as_floats(value, name)
     if missing and np.isinf(array).any():
         raise ValueError(f"{name} holds an infinite value. Mark a missing sample with NaN.")
     if not missing and not np.isfinite(array).all():
-        raise ValueError(f"{name} holds NaN or an infinite value. Every entry must be finite.")
+        raise ValueError(f"{name} holds NaN or an infinite value. Every entry must be finite and unmasked.")
     return array
 
 
@@ -58,13 +52,34 @@ def as_signal(x: ArrayLike, name: str = "x") -> Array:
 
 
 def as_floats(value: ArrayLike, name: str) -> Array:
-    """Numbers as float64, with NaN and infinity let through."""
+    """Numbers as float64, with NaN and infinity let through. Whatever is marked as missing becomes NaN."""
     try:
         if value is None:
             raise TypeError("it is None")
-        return np.asarray(value, dtype=float)
+        return np.asarray(_marks_as_nan(value), dtype=float)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be an array of real numbers ({error}).") from None
+
+
+def _marks_as_nan(value: Any) -> Any:
+    """NaN for masks and for pandas' NA and NaT, at any depth. NumPy would use what lies under a mask."""
+    if type(value) is np.ndarray and value.dtype.kind == "f":
+        return value
+    if isinstance(value, Sequence) and not isinstance(value, str | bytes):
+        plain = set(map(type, value)) <= {float, int, np.float64}
+        return value if plain else [_marks_as_nan(item) for item in value]
+    if type(value).__name__ in ("NAType", "NaTType"):  # by name, since pandas need not be installed
+        return np.nan
+    array = np.asanyarray(value)
+    if array.dtype.kind == "c":
+        raise TypeError("it is complex")
+    if isinstance(array, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(array), np.nan, np.asarray(_marks_as_nan(array.data), dtype=float))
+    if array.dtype.kind in "mM":
+        return np.where(np.isnat(array), np.nan, array.astype(float))
+    if array.dtype == object and (array.ndim or array is value):
+        return _marks_as_nan(array.tolist())
+    return array
 
 
 def as_generator(rng: Seed) -> np.random.Generator:

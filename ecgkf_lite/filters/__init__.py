@@ -7,6 +7,7 @@ from .ensemble import ensemble_filter
 from .extended import extended_filter
 from .jacobian import numerical_jacobian
 from .kalman import kalman_filter
+from .learning import learn
 from .model import LinearModel, NonlinearModel
 from .results import FilterRun, Smoothed
 from .sigma import Transformed, unscented_transform
@@ -26,6 +27,7 @@ __all__ = [
     "ensemble_filter",
     "extended_filter",
     "kalman_filter",
+    "learn",
     "numerical_jacobian",
     "smooth",
     "steady_state",

@@ -89,6 +89,9 @@ def diagnose(run: FilterRun, lags: int = 20) -> Diagnostics:
     -----
     Missing observations are left out. Each test fails a right model one time in twenty.
 
+    So are those that a gate rejected. That lowers `mean_nis`: for one sensor, by 1 % at ``gate=0.999`` and
+    by 8 % at 0.99. Look at the run's `rejected` too.
+
     References
     ----------
     Bar-Shalom, Y., Li, X. R. and Kirubarajan, T. (2001). *Estimation with Applications to Tracking and
@@ -137,7 +140,7 @@ def diagnose(run: FilterRun, lags: int = 20) -> Diagnostics:
 
 
 def _standardise(innovation: Array, innovation_cov: Array) -> Array:
-    """Each component less what the ones before it predict, over its standard deviation."""
+    """Each component minus what the ones before it predict, over its standard deviation."""
     nu, S = innovation.copy(), innovation_cov.copy()
     e = np.full_like(nu, np.nan)
     for j in range(nu.shape[1]):

@@ -1,6 +1,6 @@
 """The ensemble Kalman filter of chapter 15.
 
-An ensemble X has one column for each member, and its anomalies A are the members less their mean.
+An ensemble X has one column for each member, and its anomalies A are the members minus their mean.
 """
 
 from __future__ import annotations
@@ -13,9 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Array, Seed, as_generator, positive, whole
+from ._calls import require_same
 from ._compiled import ensemble as compiled
 from ._compiled.ensemble import ROUNDING, Mask
 from ._compiled.shared import root
+from ._precision import vetted
 from .angles import wrap
 from .matrices import as_observations, each_step
 from .model import LinearModel, NonlinearModel
@@ -24,6 +26,8 @@ from .update import informative, weigh
 
 # Random numbers in one block. More would save few calls, and take more memory.
 DRAWS_AT_ONCE = 50_000
+# As a share of its value. A function that repeats itself this closely is as good as pure.
+REPEAT_SLACK = 1e-9
 
 
 def predict_members(X: Array, before: Array, is_angle: Mask, inflation: float, out: Array) -> tuple[Any, ...]:
@@ -112,11 +116,12 @@ def ensemble_filter(
     Raises
     ------
     ValueError
-        If f or h returns the wrong shape, or sends a member to NaN or infinity.
+        If f or h returns the wrong shape, sends a member to NaN or infinity, or does not depend on its
+        arguments alone; or if P0 is so vague that rounding spoils the gain.
 
     Notes
     -----
-    f and h must depend only on their arguments. There is no localisation, so it suits tens of states.
+    There is no localisation, so it suits tens of states.
 
     References
     ----------
@@ -146,6 +151,7 @@ def ensemble_filter(
     x_angle = np.isin(np.arange(d), angles)
     z_angle = np.isin(np.arange(m), nonlinear.angle_observations if nonlinear else ())
     advance, observe = _functions(model, n, m)
+    probed = _probe(nonlinear, n, m) if nonlinear else []
     predict, correct = (
         (predict_members, correct_members) if reference else (compiled.predict, compiled.correct)
     )
@@ -169,9 +175,22 @@ def ensemble_filter(
         )
         if not isfinite(spread):
             raise ValueError(f"h sent a member to NaN or infinity at step {k}. Check h, or narrow P0 and Q.")
+    for name, before, after in zip("fh", probed, _probe(nonlinear, n, m) if nonlinear else [], strict=False):
+        require_same(before, after, REPEAT_SLACK * np.abs(before), name)
     prior, P_prior, F, Q = _unpack(priors, (d,), (d, d), (d, d), (d, d))
     mean, P, G, nu, S, density = _unpack(posteriors, (d,), (d, d), (d, m), (m,), (m, m), (1,))
-    return FilterRun(mean, P, prior, P_prior, G, nu, S, float(density.sum()), F, Q, angles)
+    return vetted(FilterRun(mean, P, prior, P_prior, G, nu, S, float(density.sum()), F, Q, angles), Rs)
+
+
+def _probe(model: NonlinearModel, n: int, m: int) -> list[Array]:
+    """f and h at x0, which a run must not change.
+
+    A single column also shows up a constant vector that a vectorized f would add along the members.
+    """
+    u = model.each_input(n)[0]
+    noises = np.zeros((model.Q.shape[-1], 1)), np.zeros((model.R.shape[-1], 1))
+    pairs = zip(model._equations(m), noises, strict=True)
+    return [equation.over_members(model.x0[:, None], noise, u) for equation, noise in pairs]
 
 
 def _pack(row: Array, *parts: Array) -> None:
@@ -187,15 +206,13 @@ def _functions(model: LinearModel | NonlinearModel, n: int, m: int) -> tuple[Cal
     """The prediction and the observation at step k, of an ensemble and its noise."""
     if isinstance(model, LinearModel):
         F, H = each_step(model.F, "F", n), each_step(model.H, "H", n)
-        return lambda k, X, W: F[k] @ X + W, lambda k, X, V: H[k] @ X
+        pushes = model._pushes(n)[:, :, None]
+        return lambda k, X, W: F[k] @ X + pushes[k] + W, lambda k, X, V: H[k] @ X
     f, h = model._equations(m)
     u = model.each_input(n)
-    if model.vectorized:
-        # With as many members as states, a constant vector would be added along the members unnoticed.
-        f.over_members(model.x0[:, None], np.zeros((model.Q.shape[-1], 1)), u[0])
     if f.takes_noise:
-        return lambda k, X, W: f.over_members(X, W, u[k]), lambda k, X, V: h.over_members(X, V)
-    return lambda k, X, W: f.over_members(X, W, u[k]) + W, lambda k, X, V: h.over_members(X, V)
+        return lambda k, X, W: f.over_members(X, W, u[k]), lambda k, X, V: h.over_members(X, V, u[k])
+    return lambda k, X, W: f.over_members(X, W, u[k]) + W, lambda k, X, V: h.over_members(X, V, u[k])
 
 
 def _centred(generator: np.random.Generator, *shape: int) -> Array:
@@ -219,7 +236,7 @@ def _noises(
 
 
 def _split(X: Array, is_angle: Mask) -> tuple[Array, Array]:
-    """The mean, and the anomalies: each member less the mean."""
+    """The mean, and the anomalies: each member minus the mean."""
     # Measured from a member, identical members have no spread at all. Angles need a point amid the cloud.
     origin = np.where(is_angle, np.arctan2(np.sin(X).sum(axis=1), np.cos(X).sum(axis=1)), X[:, 0])
     offset = _wrapped(X - origin[:, None], is_angle[:, None])

@@ -7,37 +7,44 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Array
 from ._compiled.kalman import run_filter
+from ._precision import with_full_precision
+from .gate import gate_limits, screen
 from .matrices import as_observations, each_step, symmetric
 from .model import LinearModel
 from .results import FilterRun
 from .update import Step, collect, corrected_cov, weigh
 
 
-def kalman_loop(Fs: Array, Hs: Array, Qs: Array, Rs: Array, x: Array, P: Array, zs: Array) -> FilterRun:
-    """The filter of chapter 3, with one F, H, Q, R and z for each step."""
+def kalman_loop(
+    Fs: Array, Hs: Array, Qs: Array, Rs: Array, x: Array, P: Array, zs: Array, pushes: Array, limits: Array
+) -> FilterRun:
+    """The filter of chapter 3, with one F, H, Q, R and z a step. Chapter 17 adds `push` and `screen`."""
     steps = []
-    for F, H, Q, R, z in zip(Fs, Hs, Qs, Rs, zs, strict=True):
-        # Predict.
-        x = F @ x
+    for F, H, Q, R, z, push in zip(Fs, Hs, Qs, Rs, zs, pushes, strict=True):
+        # Predict. The push is what the known inputs add.
+        x = F @ x + push
         P = symmetric(F @ P @ F.T + Q)
         # Weigh.
         innovation = z - H @ x
         S = symmetric(H @ P @ H.T + R)
+        innovation, rejected = screen(innovation, S, limits)
         G, log_density = weigh(P @ H.T, S, innovation)  # the gain, G = P⁻ Hᵀ S⁻¹
         # Correct. A missing observation has a NaN for its innovation, and moves nothing.
         mean = x + G @ np.nan_to_num(innovation)
         cov = corrected_cov(P, G, H, R)
-        steps.append(Step(mean, cov, x, P, G, innovation, S, log_density, F, Q))
+        steps.append(Step(mean, cov, x, P, G, innovation, S, log_density, F, Q, rejected))
         x, P = mean, cov
     return collect(steps)
 
 
-def kalman_filter(model: LinearModel, z: ArrayLike, *, reference: bool = False) -> FilterRun:
+def kalman_filter(
+    model: LinearModel, z: ArrayLike, gate: float | None = None, *, reference: bool = False
+) -> FilterRun:
     """The mean and covariance of each state, given the observations up to it.
 
     Each step is that of chapter 3::
 
-        predict   x⁻ = F x                P⁻ = F P Fᵀ + Q
+        predict   x⁻ = F x + control u    P⁻ = F P Fᵀ + Q
         weigh     S = H P⁻ Hᵀ + R         G = P⁻ Hᵀ S⁻¹
         correct   x = x⁻ + G (z - H x⁻)   P = (I - G H) P⁻
 
@@ -47,6 +54,10 @@ def kalman_filter(model: LinearModel, z: ArrayLike, *, reference: bool = False) 
         The model, with d states and m observations.
     z : array_like, shape (n,) or (n, m)
         The observations. A NaN is missing, and the other components of its row are still used.
+    gate : float, optional
+        The probability that a good observation passes, such as 0.999. A row of `z` whose νᵀ S⁻¹ ν is
+        above that quantile of χ² is treated as missing, and marked in the run's `rejected`. A gate also
+        shuts out a true change that the model does not allow: see chapter 17.
     reference : bool, optional
         Run the plain NumPy form in place of the compiled one. The results agree to rounding.
 
@@ -58,13 +69,16 @@ def kalman_filter(model: LinearModel, z: ArrayLike, *, reference: bool = False) 
     Raises
     ------
     ValueError
-        If `z` does not fit the model, or the covariance overflows.
+        If `z` does not fit the model, the covariance overflows, or P0 is too vague for any arithmetic.
 
     Notes
     -----
     Q, R and P0 may be singular. No jitter is added: an observation that the others determine exactly is
     passed over like a missing one, and adds nothing to the log-likelihood.
     P is updated in Joseph's form, so it stays symmetric and positive semi-definite.
+
+    Where a predicted variance is over 1e10 times R, rounding would spoil P. The run is then made with square
+    roots of the covariances, which is slower, and good up to a ratio of 1e24.
 
     References
     ----------
@@ -85,11 +99,10 @@ def kalman_filter(model: LinearModel, z: ArrayLike, *, reference: bool = False) 
     H = each_step(model.H, "H", len(z))
     Q = each_step(model.Q, "Q", len(z))
     R = each_step(model.R, "R", len(z))
-    if reference:
-        return kalman_loop(F, H, Q, R, model.x0, model.P0, z)
-    run = FilterRun(*run_filter(F, H, Q, R, model.x0, model.P0, z))
+    given = F, H, Q, R, model.x0, model.P0, z, model._pushes(len(z)), gate_limits(gate, z.shape[1])
+    run = kalman_loop(*given) if reference else FilterRun(*run_filter(*given))
     if not np.isfinite(run.cov[-1]).all():
         raise ValueError(
             "model: the covariance overflowed, because F makes a state grow that z never pins down."
         )
-    return run
+    return with_full_precision(run, *given)

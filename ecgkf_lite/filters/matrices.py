@@ -64,6 +64,20 @@ def as_covariance(value: ArrayLike, name: str, size: int, *, per_step: bool = Tr
     return _frozen(symmetric(cov))
 
 
+def as_control(control: ArrayLike | None, inputs: ArrayLike | None, d: int) -> tuple[Array, Array]:
+    """The control matrix, (d, p) or (n, d, p), and the inputs, (n, p) or one constant."""
+    if control is None or inputs is None:
+        raise ValueError("control and inputs go together: the model adds control @ inputs[k]. Give both.")
+    control, inputs = as_array(control, "control"), as_array(inputs, "inputs")
+    if inputs.ndim > 2:
+        raise ValueError(f"inputs must have shape (n,) or (n, p), one row per step, not {inputs.shape}.")
+    inputs = inputs[:, None] if inputs.ndim == 1 else inputs
+    p = inputs.shape[1] if inputs.ndim else 1
+    if p == 1 and control.shape == (d,):
+        control = control[:, None]
+    return as_matrix(control, "control", d, p), _frozen(inputs)
+
+
 def as_observations(z: ArrayLike, size: int | None = None) -> Array:
     """Shape (n, m), with NaN for what is missing."""
     z = as_array(z, "z", missing=True)

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Array, ShortRepr, as_array
-from ._calls import Equation, ForTheseFunctions, Function, on_one_state
-from .matrices import as_covariance, as_matrix, as_observations, as_vector, each_step, size_of
+from ._calls import Equation, ForTheseFunctions, Function, needs_more_than, on_one_state
+from .matrices import as_control, as_covariance, as_matrix, as_observations, as_vector, each_step, size_of
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -19,8 +19,8 @@ class LinearModel(ShortRepr):
 
     For d states and m observations::
 
-        x[k] = F x[k-1] + w[k]      w ~ N(0, Q)
-        z[k] = H x[k] + v[k]        v ~ N(0, R)
+        x[k] = F x[k-1] + control u[k] + w[k]      w ~ N(0, Q)
+        z[k] = H x[k] + v[k]                       v ~ N(0, R)
 
     Parameters
     ----------
@@ -36,6 +36,11 @@ class LinearModel(ShortRepr):
         The mean of the state at step 0. ``z[0]`` is observed after one prediction.
     P0 : array_like, shape (d, d)
         Its covariance.
+    control : array_like, shape (d, p) or (n, d, p), optional
+        How p known inputs move the state. For one input, a vector is its column.
+    inputs : array_like, shape (n,) or (n, p), optional
+        The known inputs u. ``control @ inputs[k]`` is added on the way to ``z[k]``. A scalar is one input
+        that never changes. Give both `control` and `inputs`, or neither.
 
     Raises
     ------
@@ -61,8 +66,20 @@ class LinearModel(ShortRepr):
     R: Array
     x0: Array
     P0: Array
+    control: Array | None = field(default=None, repr=False)
+    inputs: Array | None = field(default=None, repr=False)
 
-    def __init__(self, F: ArrayLike, H: ArrayLike, Q: ArrayLike, R: ArrayLike, x0: ArrayLike, P0: ArrayLike):
+    def __init__(
+        self,
+        F: ArrayLike,
+        H: ArrayLike,
+        Q: ArrayLike,
+        R: ArrayLike,
+        x0: ArrayLike,
+        P0: ArrayLike,
+        control: ArrayLike | None = None,
+        inputs: ArrayLike | None = None,
+    ):
         F, H = as_array(F, "F"), as_array(H, "H")
         d = F.shape[-1] if F.ndim >= 2 else as_array(x0, "x0").size
         m = H.shape[-2] if H.ndim >= 2 else 1 if H.ndim == 1 else d
@@ -74,6 +91,18 @@ class LinearModel(ShortRepr):
             x0=as_vector(x0, "x0", d),
             P0=as_covariance(P0, "P0", d, per_step=False),
         )
+        if control is not None or inputs is not None:
+            control, inputs = as_control(control, inputs, d)
+        vars(self).update(control=control, inputs=inputs)
+
+    def _pushes(self, n: int) -> Array:
+        """What the inputs add to the state at each of n steps, shape (n, d)."""
+        if self.control is None or self.inputs is None:
+            return np.broadcast_to(0.0, (n, len(self.x0)))
+        if self.inputs.ndim and len(self.inputs) != n:
+            raise ValueError(f"inputs has {len(self.inputs)} steps but z has {n}. Give one per observation.")
+        u = np.broadcast_to(self.inputs, (n, self.control.shape[-1]))
+        return np.einsum("kij,kj->ki", each_step(self.control, "control", n), u)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -105,7 +134,8 @@ class NonlinearModel(ShortRepr):
     f_noise_jacobian, h_noise_jacobian : callable, optional
         ∂f/∂w and ∂h/∂v, for noise that enters inside.
     inputs : array_like, shape (n, ...), optional
-        f gets ``inputs[k]`` as its last argument on the way to ``z[k]``.
+        f gets ``inputs[k]`` as its last argument on the way to ``z[k]``. So does h, if it is written with
+        one more argument, that has no default: h(x, u), or h(x, v, u).
     angle_states, angle_observations : sequence of int, optional
         The components that live on a circle, in radians.
     vectorized : bool, optional
@@ -122,6 +152,10 @@ class NonlinearModel(ShortRepr):
     -----
     A vectorized function must keep its columns apart: write ``x.sum(axis=0)``, not ``x.sum()``.
     Only the shape of its value is checked.
+
+    f and h may write into their arguments, or return the same array each time. Their values must depend
+    on their arguments alone: one that counts its calls or draws random numbers is refused by any filter
+    that calls it more than once a step.
 
     Examples
     --------
@@ -160,16 +194,24 @@ class NonlinearModel(ShortRepr):
         d = as_array(self.x0, "x0").size
         x0 = as_vector(self.x0, "x0", d)
         h = on_one_state(self.h, "h", 2 if self.h_takes_noise else 1, self.vectorized)
-        r = size_of(self.R, "R") if self.h_takes_noise else np.size(h(x0.copy()))
+        inputs = None if self.inputs is None else np.atleast_1d(as_array(self.inputs, "inputs")).copy()
+        u = []
+        if self._h_takes_input():
+            if inputs is None or not len(inputs):
+                raise ValueError(
+                    "h needs one more argument. Give inputs, or h_takes_noise=True if it is noise."
+                )
+            u = [inputs[0]]
+        r = size_of(self.R, "R") if self.h_takes_noise else np.size(h(x0, *u))
         vars(self).update(
             x0=x0,
             P0=as_covariance(self.P0, "P0", d, per_step=False),
             Q=as_covariance(self.Q, "Q", size_of(self.Q, "Q") if self.f_takes_noise else d),
             R=as_covariance(self.R, "R", r),
-            inputs=None if self.inputs is None else np.atleast_1d(as_array(self.inputs, "inputs")).copy(),
+            inputs=inputs,
             angle_states=_components(self.angle_states, "angle_states", d),
         )
-        m = np.size(h(x0.copy(), np.zeros(r))) if self.h_takes_noise else r
+        m = np.size(h(x0, np.zeros(r), *u)) if self.h_takes_noise else r
         vars(self).update(angle_observations=_components(self.angle_observations, "angle_observations", m))
 
     def each_input(self, n: int) -> list[tuple[Array, ...]]:
@@ -197,15 +239,18 @@ class NonlinearModel(ShortRepr):
             raise ValueError(f"inputs has {len(self.inputs)} steps but z has {n}. Give one per observation.")
         return [(u,) for u in self.inputs]
 
+    def _h_takes_input(self) -> bool:
+        return needs_more_than(self.h, 2 if self.h_takes_noise else 1)
+
     def _equations(self, m: int) -> tuple[Equation, Equation]:
         """f and h as the filters call them, for m observations."""
         f = Equation(
             "f", self.f, len(self.x0), self.f_takes_noise, self.angle_states, self.f_jacobian,
-            self.f_noise_jacobian, self.vectorized,
+            self.f_noise_jacobian, self.vectorized, True,
         )  # fmt: skip
         h = Equation(
             "h", self.h, m, self.h_takes_noise, self.angle_observations, self.h_jacobian,
-            self.h_noise_jacobian, self.vectorized,
+            self.h_noise_jacobian, self.vectorized, self._h_takes_input(),
         )  # fmt: skip
         return f, h
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._arrays import Array, ShortRepr
 
@@ -67,17 +68,19 @@ class FilterRun(Estimate):
     gain : ndarray, shape (n, d, m)
         G. The column of a missing observation is zero.
     innovation : ndarray, shape (n, m)
-        The observation less its prediction, or NaN where it is missing.
+        The observation minus its prediction, or NaN where it is missing or was rejected.
     innovation_cov : ndarray, shape (n, m, m)
         S.
     log_likelihood : float
-        The natural logarithm of the density of all the observations.
+        The natural logarithm of the density of all the observations that were used.
     transition : ndarray, shape (n, d, d)
         The linear step F that led to each prediction, for the smoother.
     process_cov : ndarray, shape (n, d, d)
         The covariance that was added in that step.
     angle_states : tuple of int
         The states that live on a circle.
+    rejected : ndarray of bool, shape (n,)
+        The steps whose observation the gate refused. They were treated as missing.
 
     Examples
     --------
@@ -96,3 +99,13 @@ class FilterRun(Estimate):
     transition: Array = field(repr=False)
     process_cov: Array = field(repr=False)
     angle_states: tuple[int, ...] = field(default=(), repr=False)
+    rejected: NDArray[np.bool_] = field(default_factory=lambda: np.zeros(0, bool), repr=False)
+
+    # What `_precision.py` leaves for the smoother after a very vague prior: square roots of `cov`, which
+    # hold what `cov` has rounded away, or else the warning that it is lost.
+    _roots = None  # type: Array | None
+    _too_vague = False
+
+    def __post_init__(self) -> None:
+        if not len(self.rejected):
+            vars(self).update(rejected=np.zeros(len(self.mean), bool))

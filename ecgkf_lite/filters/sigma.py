@@ -9,10 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Array, ShortRepr, as_array, positive
-from ._calls import Function
+from ._calls import Function, require_same
 from ._compiled.shared import root as square_root
 from .angles import wrap_components
 from .matrices import as_covariance, as_vector, symmetric
+
+# As a share of the values' range. A function that repeats itself this closely is as good as pure.
+REPEAT_SLACK = 1e-6
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -123,13 +126,20 @@ def sigma_spread(d: int, alpha: float, beta: float, kappa: float) -> float:
 
 
 def transform(
-    f: Function, mean: Array, cov: Array, spread: float, excess: float, angles: Sequence[int] = ()
+    f: Function,
+    mean: Array,
+    cov: Array,
+    spread: float,
+    excess: float,
+    angles: Sequence[int] = (),
+    name: str = "f",
 ) -> Transformed:
     """The transform on checked input. `excess` is β - α², and `angles` lists the outputs on a circle."""
     d = len(mean)
     root = square_root(cov.copy())
     points = mean + spread * np.vstack([np.zeros(d), root.T, -root.T])
-    values = np.array([f(point.copy()) for point in points])
+    values = np.array([f(point.copy()).copy() for point in points])
+    require_same(values[0], f(points[0].copy()), REPEAT_SLACK * np.ptp(values, axis=0), name)
     # The weighted sums, regrouped by pairs of opposite points: the odd part of a pair is a slope and the
     # even part a bend. Working from the centre's value keeps angles clear of the seam.
     moved = wrap_components(values[1:] - values[0], angles)

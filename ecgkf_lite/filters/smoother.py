@@ -6,6 +6,8 @@ import numpy as np
 
 from .._arrays import Array
 from ._compiled.kalman import run_smoother
+from ._compiled.square_root import root_smoother
+from ._precision import TOO_VAGUE
 from .angles import wrap_components
 from .matrices import symmetric
 from .results import FilterRun, Smoothed
@@ -55,7 +57,7 @@ def smooth(run: FilterRun, *, reference: bool = False) -> Smoothed:
     Raises
     ------
     ValueError
-        If `run` is not a filter's result.
+        If `run` is not a filter's result, or is an ensemble's from a prior too vague to smooth.
 
     References
     ----------
@@ -70,9 +72,18 @@ def smooth(run: FilterRun, *, reference: bool = False) -> Smoothed:
     """
     if not isinstance(run, FilterRun):
         raise ValueError("run must be what a filter returned, as in smooth(kalman_filter(model, z)).")
-    if reference:
+    if run._too_vague:
+        raise ValueError(TOO_VAGUE)
+    if reference and run._roots is None:
         mean, cov = smoother_loop(run)
     else:
-        filtered = run.mean, run.cov, run.predicted_mean, run.predicted_cov
-        mean, cov = run_smoother(run.transition, run.process_cov, *filtered, run.angle_states)
+        mean, cov = compiled_smoother(run, gains=np.zeros_like(run.cov[:1]))
     return Smoothed(wrap_components(mean, run.angle_states), cov)
+
+
+def compiled_smoother(run: FilterRun, gains: Array) -> tuple[Array, Array]:
+    """As `smoother_loop`. Each step's C goes into `gains`, if it has room for them."""
+    F, Q, prior = run.transition, run.process_cov, run.predicted_mean
+    if run._roots is not None:
+        return root_smoother(F, Q, run.mean, run._roots, prior, run.angle_states, gains)
+    return run_smoother(F, Q, run.mean, run.cov, prior, run.predicted_cov, run.angle_states, gains)

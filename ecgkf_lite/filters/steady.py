@@ -52,7 +52,7 @@ def steady_state(model: LinearModel) -> SteadyState:
     Parameters
     ----------
     model : LinearModel
-        With one F, H, Q and R for all steps.
+        With one F, H, Q and R for all steps. It may have inputs: they move the mean, and not the gain.
 
     Returns
     -------
@@ -63,6 +63,11 @@ def steady_state(model: LinearModel) -> SteadyState:
     ------
     ValueError
         If the model varies with time, or no fixed gain gives a stable filter.
+
+    Notes
+    -----
+    A state that grows needs no process noise: with F = 1.2, H = R = 1 and Q = 0 the gain settles at
+    1 - 1/F² = 0.306, from any P0 above zero. With F = 1 and Q = 0 it falls towards zero for ever.
 
     References
     ----------
@@ -89,7 +94,8 @@ def steady_state(model: LinearModel) -> SteadyState:
         stable = False
     if not stable:
         raise ValueError(
-            "model has no stable steady state. Every state that does not die away by itself must be "
-            "seen through H and stirred by Q; with Q = 0 the gain only falls towards zero."
+            "model has no stable steady state. Every state that does not die away by itself must be seen "
+            "through H. One that neither grows nor dies away (F has an eigenvalue of size 1) must also be "
+            "driven by Q, or its gain only falls towards zero."
         )
     return SteadyState(step.gain, step.cov, P)

@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Array
 from ._calls import Equation
+from ._precision import confirmed
 from .angles import wrap_components
+from .gate import gate_limits, screen
 from .matrices import symmetric
 from .model import NonlinearModel, prepare
 from .results import FilterRun
@@ -22,7 +24,13 @@ FARTHEST_ANGLE = np.pi / 2
 
 
 def unscented_filter(
-    model: NonlinearModel, z: ArrayLike, *, alpha: float = 1.0, beta: float = 2.0, kappa: float = 0.0
+    model: NonlinearModel,
+    z: ArrayLike,
+    gate: float | None = None,
+    *,
+    alpha: float = 1.0,
+    beta: float = 2.0,
+    kappa: float = 0.0,
 ) -> FilterRun:
     """The Kalman filter with its means and covariances taken from sigma points.
 
@@ -38,6 +46,10 @@ def unscented_filter(
         The model. Its Jacobians are ignored. Noise inside f or h gets sigma points of its own.
     z : array_like, shape (n,) or (n, m)
         The observations. A NaN is missing, and the other components of its row are still used.
+    gate : float, optional
+        The probability that a good observation passes, such as 0.999. A row of `z` whose νᵀ S⁻¹ ν is
+        above that quantile of χ² is treated as missing, and marked in the run's `rejected`. A gate also
+        shuts out a true change that the model does not allow: see chapter 17.
     alpha : float, optional
         Positive. Scales the distance of the sigma points from the mean.
     beta : float, optional
@@ -53,8 +65,8 @@ def unscented_filter(
     Raises
     ------
     ValueError
-        If β < -α²κ/d, under which a variance can turn negative, or if f or h returns the wrong shape,
-        NaN or infinity.
+        If β < -α²κ/d, under which a variance can turn negative, if f or h returns the wrong shape, NaN,
+        infinity or two values for the same arguments, or if P0 is so vague that rounding spoils P.
 
     Notes
     -----
@@ -77,22 +89,25 @@ def unscented_filter(
     z, f, h, Qs, Rs, inputs = prepare(model, z)
     fit_line = partial(_fit_line, angle_states=model.angle_states, alpha=alpha, beta=beta, kappa=kappa)
     x, P = model.x0, model.P0
-    steps = []
+    limits = gate_limits(gate, z.shape[1])
+    steps, sensors = [], []
     for k in range(len(z)):
         # Predict. F is the slope through the sigma points, and Q also holds what that line misses.
         x, F, Q = fit_line(f, x, P, Qs[k], inputs[k], k)
         P = symmetric(F @ P @ F.T + Q)
         # Weigh. With H and R found likewise, P⁻ Hᵀ is the points' cov(x⁻, z) and S is their cov(z).
-        expected, H, R = fit_line(h, x, P, Rs[k], (), k)
+        expected, H, R = fit_line(h, x, P, Rs[k], inputs[k] if h.takes_input else (), k)
         innovation = wrap_components(z[k] - expected, model.angle_observations)
         S = symmetric(H @ P @ H.T + R)
+        innovation, rejected = screen(innovation, S, limits)
         G, log_density = weigh(P @ H.T, S, innovation)  # the gain, G = cov(x⁻, z) S⁻¹
         # Correct.
         mean = wrap_components(x + G @ np.nan_to_num(innovation), model.angle_states)
         cov = corrected_cov(P, G, H, R)  # equal to P⁻ - G S Gᵀ
-        steps.append(Step(mean, cov, x, P, G, innovation, S, log_density, F, Q))
+        steps.append(Step(mean, cov, x, P, G, innovation, S, log_density, F, Q, rejected))
+        sensors.append((H, R))
         x, P = mean, cov
-    return collect(steps, tuple(model.angle_states))
+    return confirmed(collect(steps, tuple(model.angle_states)), model.P0, sensors)
 
 
 def _fit_line(
@@ -118,7 +133,9 @@ def _fit_line(
     reach = spread * np.sqrt(P.diagonal()[list(angle_states)].max(initial=0))
     shrink = 1 / max(1, reach / FARTHEST_ANGLE)
     function = partial(_at_sigma_point, equation, d, u, k)
-    line = transform(function, x, P, shrink * spread, beta - (shrink * alpha) ** 2, equation.angles)
+    line = transform(
+        function, x, P, shrink * spread, beta - (shrink * alpha) ** 2, equation.angles, equation.name
+    )
     B = line.slope[:, d:]
     added = symmetric(B @ noise_cov @ B.T) if equation.takes_noise else noise_cov
     return line.mean, line.slope[:, :d], added + line.residual_cov
@@ -127,7 +144,7 @@ def _fit_line(
 def _at_sigma_point(equation: Equation, d: int, u: tuple[Array, ...], k: int, point: Array) -> Array:
     """The checked value of f or h at a point, whose first d entries are the state and the rest noise."""
     arguments = (point[:d], point[d:]) if equation.takes_noise else (point,)
-    value = np.array(equation.single(*arguments, *u), dtype=float)
+    value = equation.single(*arguments, *u)
     if value.size != equation.size:
         raise ValueError(
             f"{equation.name} returned shape {value.shape}, but x0 and z call for {(equation.size,)}."

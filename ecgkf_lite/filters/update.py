@@ -40,6 +40,7 @@ class Step(NamedTuple):
     log_likelihood: float
     transition: Array
     process_cov: Array
+    rejected: bool = False
 
 
 def informative(cov: Array, among: Indices) -> Indices:

@@ -42,3 +42,8 @@ def test_any_unit_and_exact_observations(unit):
 def test_says_when_there_is_none(F, H, Q, message):
     with pytest.raises(ValueError, match=message):
         ek.steady_state(ek.LinearModel(F, H, Q, 1, 0, 1))
+
+
+def test_a_growing_state_settles_with_no_process_noise():
+    limit = ek.steady_state(ek.LinearModel(F=1.2, H=1, Q=0, R=1, x0=0, P0=1))
+    assert limit.gain.item() == pytest.approx(1 - 1 / 1.2**2)

@@ -17,22 +17,34 @@ _compiled = njit(cache=True, **_OPTIONS)
 _inlined = njit(forceinline=True, **_OPTIONS)
 
 
-def run_filter(F: Array, H: Array, Q: Array, R: Array, x0: Array, P0: Array, z: Array) -> tuple[Any, ...]:
+def run_filter(
+    F: Array, H: Array, Q: Array, R: Array, x0: Array, P0: Array, z: Array, pushes: Array, limits: Array
+) -> tuple[Any, ...]:
     """The fields of a FilterRun. Each matrix is a stack of n."""
     (n, m), d = z.shape, len(x0)
     shapes = [(d,), (d, d), (d,), (d, d), (d, m), (m,), (m, m)]
     out = tuple(np.empty((n, *shape)) for shape in shapes)
-    given = *map(_stack, (F, H, Q, R)), x0.copy(), P0.copy(), _plain(z)
-    return *out, _filter(_size(d, m), *given, np.zeros((5, max(d, m), max(d, m))), *out), F, Q
+    given = *map(_stack, (F, H, Q, R)), x0.copy(), P0.copy(), _plain(z), _stack(pushes), limits
+    scratch, rejected = np.zeros((5, max(d, m), max(d, m))), np.zeros(n, bool)
+    return *out, _filter(_size(d, m), *given, scratch, rejected, *out), F, Q, (), rejected
 
 
 def run_smoother(
-    F: Array, Q: Array, mean: Array, cov: Array, prior: Array, prior_cov: Array, angles: tuple[int, ...]
+    F: Array,
+    Q: Array,
+    mean: Array,
+    cov: Array,
+    prior: Array,
+    prior_cov: Array,
+    angles: tuple[int, ...],
+    gains: Array,
 ) -> tuple[Array, Array]:
-    """The smoothed mean and covariance."""
+    """The smoothed mean and covariance. Each step's C goes into `gains`, if it has room for them."""
     d = mean.shape[1]
     mean, cov, is_angle = mean.copy(), cov.copy(), np.isin(np.arange(d), angles)
-    _smoother(_size(d), _stack(F), _stack(Q), prior, prior_cov, is_angle, np.zeros((6, d, d)), mean, cov)
+    _smoother(
+        _size(d), _stack(F), _stack(Q), prior, prior_cov, is_angle, np.zeros((5, d, d)), mean, cov, gains
+    )
     return mean, cov
 
 
@@ -117,8 +129,8 @@ def _divide(B: Array, S: Array, present: Array, L: Array, out: Array, rows: int,
 @_compiled
 def _filter(
     size: Size, Fs: Array, Hs: Array, Qs: Array, Rs: Array, x: Array, P: Array, z: Array,
-    scratch: Array, mean: Array, cov: Array, prior: Array, prior_cov: Array, gain: Array, innovation: Array,
-    innovation_cov: Array,
+    pushes: Array, limits: Array, scratch: Array, rejected: Array, mean: Array, cov: Array, prior: Array,
+    prior_cov: Array, gain: Array, innovation: Array, innovation_cov: Array,
 ) -> float:  # fmt: skip
     d, m = (len(size), 1) if len(size) < 3 else (len(x), z.shape[1])
     log_likelihood = 0.0
@@ -129,7 +141,7 @@ def _filter(
         P_prior, G, nu, S = prior_cov[k], gain[k], innovation[k], innovation_cov[k]
 
         for i in range(d):
-            total = 0.0
+            total = pushes[min(k, len(pushes) - 1), i]
             for j in range(d):
                 total += F[i, j] * x[j]
             prior[k, i] = mean[k, i] = total
@@ -146,12 +158,22 @@ def _filter(
         _add_symmetric(R, work, H, S, m, d)
         _divide(work, S, nu, L, G, d, m)
 
+        nis, used = 0.0, 0
         for j in range(m):
             fresh[j] = 0.0  # the part of nu[j] that the components before it do not predict
             if L[j, j] > 0:
                 fresh[j] = nu[j]
                 for l in range(j):
                     fresh[j] -= L[j, l] * fresh[l]
+                nis += fresh[j] * fresh[j] / L[j, j]
+                used += 1
+        rejected[k] = nis > limits[used]
+        for j in range(m):
+            if rejected[k]:
+                nu[j] = np.nan
+                for i in range(d):
+                    G[i, j] = 0.0
+            elif L[j, j] > 0:
                 log_likelihood -= 0.5 * (np.log(2 * np.pi * L[j, j]) + fresh[j] * fresh[j] / L[j, j])
                 for i in range(d):
                     x[i] += G[i, j] * nu[j]
@@ -166,12 +188,13 @@ def _filter(
 @_compiled
 def _smoother(
     size: Size, Fs: Array, Qs: Array, prior: Array, prior_cov: Array, is_angle: Array, scratch: Array,
-    mean: Array, cov: Array,
+    mean: Array, cov: Array, gains: Array,
 ) -> None:  # fmt: skip
     d = len(size) if len(size) < 3 else mean.shape[1]
-    work, keep, zero, L, C, change = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4], scratch[5, 0]
+    work, keep, zero, L, change = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4, 0]
     for k in range(len(mean) - 2, -1, -1):
         F, Q, P = Fs[min(k + 1, len(Fs) - 1)], Qs[min(k + 1, len(Qs) - 1)], cov[k]
+        C = gains[min(k, len(gains) - 1)]
         for j in range(d):
             change[j] = mean[k + 1, j] - prior[k + 1, j]
             if is_angle[j]:
