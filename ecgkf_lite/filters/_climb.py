@@ -96,7 +96,7 @@ def _moves(model: LinearModel, z: Array, name: str, first: LinearModel) -> Array
     noise = "Q" if name in "FQ" else "R"
     now, start = (getattr(m, noise) for m in (model, first))
     left = _directions(*(M.mean(axis=0) if M.ndim == 3 else M for M in (now, start)))
-    rows = np.flatnonzero(left.any(axis=0))
+    rows = np.flatnonzero(left.any(axis=0)).tolist()
     if name == noise:
         right = np.eye(len(left))
         pairs = [(i, j) for i in rows for j in rows if j <= i]

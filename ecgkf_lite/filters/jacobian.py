@@ -93,7 +93,7 @@ def differentiate(
     reach[reach == 0] = scale.max()  # rounding may have swallowed the whole change
     enough = np.outer(rounding / (PRECISION * reach), scale)  # the step that each entry asks for
     enough = np.minimum(enough, np.maximum(STEP * size, LONGEST * scale) / LONGER)
-    for j in np.flatnonzero((steps < enough).any(axis=0)):
+    for j in np.flatnonzero((steps < enough).any(axis=0)).tolist():
         step = steps[j]
         rough = step < enough[:, j]
         while rough.any():

@@ -14,7 +14,7 @@ from .shared import root, wrap
 # A component whose standard deviation shrinks to this share, given the ones before it, is a copy of them.
 REDUNDANT = 1e-14
 
-_compiled = njit(cache=True, error_model="numpy")
+_compiled: Any = njit(cache=True, error_model="numpy")
 
 
 def root_filter(
