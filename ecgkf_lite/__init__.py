@@ -21,6 +21,7 @@ Examples
 from . import _cache, data, ecg, filters, models  # noqa: F401
 from .data import Record, add_noise, example_ecg, physionet, read
 from .ecg import (
+    Monitor,
     compress,
     decompress,
     delineate,
@@ -48,6 +49,7 @@ from .models import simulate_ecg
 
 __all__ = [
     "LinearModel",
+    "Monitor",
     "NonlinearModel",
     "Record",
     "add_noise",

@@ -11,6 +11,7 @@ from .delineation.marks import Delineation, delineate
 from .denoising.auto.estimate import AutoModel, fit_auto
 from .denoising.ekf2 import fit_ekf2
 from .denoising.ekf17 import fit_ekf17
+from .denoising.live.monitor import Monitor
 from .denoising.methods import Denoised, denoise
 from .mains import Notched, notch
 from .metrics import prdn, snr, snr_improvement
@@ -30,6 +31,7 @@ __all__ = [
     "Fetal",
     "KernelCode",
     "MeanBeat",
+    "Monitor",
     "NoBeatsError",
     "Notched",
     "WithoutHeart",

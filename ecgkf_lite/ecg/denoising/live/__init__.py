@@ -1,0 +1,1 @@
+"""A denoiser that runs while the samples arrive (chapter 19)."""
