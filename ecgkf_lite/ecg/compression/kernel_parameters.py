@@ -7,16 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._arrays import Array, Indices, ShortRepr, as_signal
-from ...models._compiled.ekf17 import ekf17_loop
-from ...models.ekf17 import Ekf17Model, settings
+from ..._arrays import Array, Indices, ShortRepr, as_signal, whole
 from ..beats.detect import find_r_peaks
-from ..beats.mean_beat import fit_beat
-from ..beats.phase import align_peaks, as_peaks, cardiac_phase
+from ..beats.phase import align_peaks, as_peaks
+from ..hum import without_hum
 from ..preprocessing import as_ecg
+from .kernel_fit import beats_and_phases, fit_alone, prepare
 
-FREEDOM = 0.15  # how far a parameter may stray, as a share of its kernel's height or width
-MEMORY = 1.0  # s
+DRIFT = 0.1  # of a parameter's size, from one beat to the next; less saves bytes, and more fits closer
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -54,7 +52,7 @@ class KernelCode(ShortRepr):
         return self.n / (self.parameters.size + len(self.r_peaks))
 
     def rebuild(self) -> Array:
-        """Rebuild the signal as the sum of every beat's kernels.
+        """Rebuild the signal from the kernels. Each beat draws its own stretch, from P to T.
 
         Returns
         -------
@@ -69,21 +67,18 @@ class KernelCode(ShortRepr):
         >>> print(abs(code.rebuild() - x).max() < 0.05)
         True
         """
-        turned, count = _turned(self.r_peaks, self.n)[:, None], len(self.r_peaks)
-        heights, widths, centres = np.split(self.parameters, 3, axis=1)
-        # A kernel reaches half a turn either way, so each sample lies under that kernel of just one beat.
-        beat = np.clip(np.round((turned - np.median(centres, axis=0)) / (2 * np.pi)), 0, count - 1).astype(
-            int
-        )
-        own = beat, np.arange(heights.shape[1])
-        u = (turned - 2 * np.pi * beat - centres[own]) / widths[own]
-        return self.level + np.sum(heights[own] * np.exp(-0.5 * u**2), axis=1)
+        beat, phase = beats_and_phases(np.asarray(self.r_peaks), self.n)
+        rebuilt = np.full(self.n, float(self.level))
+        for heights, widths, centres in np.reshape(self.parameters, (len(self.r_peaks), 3, -1)).T:
+            rebuilt += heights[beat] * np.exp(-0.5 * ((phase - centres[beat]) / widths[beat]) ** 2)
+        return rebuilt
 
 
 def kernel_code(x: ArrayLike, fs: float, kernels: int = 5) -> KernelCode:
     """Compress an ECG to the kernel parameters of each beat.
 
-    It runs EKF17, and notes each kernel's state once in every beat.
+    It filters EKF17's kernel states, with one iterated update for each beat. The prior is the last beat of
+    the same kind, and a beat that no prior explains is fitted afresh.
 
     Parameters
     ----------
@@ -107,6 +102,8 @@ def kernel_code(x: ArrayLike, fs: float, kernels: int = 5) -> KernelCode:
     Notes
     -----
     This is for study, on minutes of signal. It keeps no promise about the error; `compress` does.
+    Kernels cannot draw mains hum, so it is removed before they are fitted, and is absent from the copy.
+    The kernels keep their order from beat to beat, except where a beat is of another kind.
 
     References
     ----------
@@ -122,20 +119,13 @@ def kernel_code(x: ArrayLike, fs: float, kernels: int = 5) -> KernelCode:
     15.625
     """
     x, fs = as_ecg(x, fs)
+    kernels = whole(kernels, "kernels")
+    x = without_hum(x, fs)
     peaks = np.unique(np.round(align_peaks(x, fs, find_r_peaks(x, fs))).astype(np.intp))
-    phase, turned = cardiac_phase(peaks, len(x)), _turned(peaks, len(x))
-    beat, omega = fit_beat(x, phase, kernels), fs * np.diff(turned, prepend=turned[0])
-    # Nothing but the parameters is kept, so they alone may explain the signal: η and the jitter are zero.
-    spread = (FREEDOM * np.concatenate([np.abs(beat.heights), beat.widths, beat.widths])) ** 2
-    Q = np.diag([*np.zeros(3 * kernels + 2), *(2 * spread / (MEMORY * fs))])
-    R = np.diag([1e-6, max(np.nanvar(x - beat(phase)), 1e-6 * np.nanvar(x))])
-    x0 = np.array([phase[0], beat(phase[0]), *beat.parameters])
-    model = Ekf17Model(beat, omega, fs, Q, R, x0, np.diag([0, 0, *spread]), MEMORY)
-    trail, _ = ekf17_loop(settings(model), omega, x0, model.P0, np.column_stack([phase, x]), False)
-    # The filter knows a kernel best just after passing over it.
-    passed = 2 * np.pi * np.arange(len(peaks))[:, None] + np.tile(beat.centres + 1.5 * beat.widths, 3)
-    at = np.minimum(np.searchsorted(turned, passed), len(x) - 1)
-    return KernelCode(peaks, trail.mean[at, 2 + np.arange(3 * kernels)], beat.level, len(x))
+    ready = prepare(x, peaks, kernels)
+    tracker = ready.tracker
+    tracked = tracker.run(ready.beats, ready.first, DRIFT, lambda beat: fit_alone(beat, kernels, tracker.R))
+    return KernelCode(peaks, tracked.mean * np.repeat([ready.scale, 1, 1], kernels), ready.level, len(x))
 
 
 def pad(truth: ArrayLike, estimate: ArrayLike, r_peaks: ArrayLike) -> float:
@@ -180,9 +170,3 @@ def pad(truth: ArrayLike, estimate: ArrayLike, r_peaks: ArrayLike) -> float:
     box = np.diff(edges) * (np.maximum.reduceat(truth, edges) - np.minimum.reduceat(truth, edges))[:-1]
     usable = (box > 0) & ~np.isnan(area)
     return float(100 * np.mean(area[usable] / box[usable])) if usable.any() else np.nan
-
-
-def _turned(r_peaks: Indices, n: int) -> Array:
-    """The phase, not wrapped: 2πj at the peak of beat j."""
-    turned = np.unwrap(cardiac_phase(r_peaks, n))
-    return turned - turned[r_peaks[0]]
