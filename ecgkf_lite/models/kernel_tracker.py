@@ -19,6 +19,9 @@ LEAST_HEIGHT = 0.05  # of the signal's size; lets a kernel of no height grow aga
 SURPRISE = 1.5  # times R; a beat with a larger mean square misfit is fitted afresh as well
 BETTER = 0.6  # of that misfit, which the fresh fit must get under to start a new track
 TRACKS = 8  # kinds of beat that are remembered; the one unused for longest is dropped
+TRIAL_BEATS = 7  # at most, fitted singly to find R; their median ignores a few odd ones
+ROUGH_R = 1e-4  # of the signal's size squared: the R of a fit that is made before R is known
+LEAST_R = 1e-6  # likewise; a simulated beat may leave no misfit at all
 
 
 class Samples(NamedTuple):

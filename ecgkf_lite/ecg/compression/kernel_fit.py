@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._arrays import Array, Indices
-from ...models.kernel_tracker import Samples, Tracker
+from ...models.kernel_tracker import LEAST_R, ROUGH_R, TRIAL_BEATS, Samples, Tracker
+from ..beats.mean_beat import fit_beat
+from ..beats.phase import cardiac_phase
 
 HANDOVER = 0.65  # of the way to the next R peak, where its beat takes over: after T, and before P
 LONGEST_TURN = 2.0  # times the median RR interval; a pause would squeeze a QRS out of sight
 NARROWEST, WIDEST = 0.01, 1.5  # rad; from a notch in a QRS to a sway of the baseline
 TALLEST = 3.0  # times the signal's size; taller kernels could only cancel each other
 WIDTHS_TRIED = np.geomspace(0.025, 0.8, 6)  # rad, for a new kernel; each is twice the last
-ROUGH_R = 1e-4  # of the signal's size squared: the R of a fit that is made before R is known
-TRIAL_BEATS = 7  # fitted singly to find R; their median ignores three odd ones
 
 
 def beats_and_phases(r_peaks: Indices, n: int) -> tuple[Indices, Array]:
@@ -25,9 +25,9 @@ def beats_and_phases(r_peaks: Indices, n: int) -> tuple[Indices, Array]:
     """
     samples, rr = np.arange(n), np.diff(r_peaks)
     beat = np.searchsorted(r_peaks[:-1] + HANDOVER * rr, samples)
-    turn = np.minimum(rr, LONGEST_TURN * np.median(rr))
-    interval = np.clip(np.searchsorted(r_peaks, samples) - 1, 0, len(rr) - 1)
-    return beat, 2 * np.pi * (samples - r_peaks[beat]) / turn[interval]
+    usual = np.median(rr)
+    turn = np.concatenate([[usual], np.minimum(rr, LONGEST_TURN * usual), [usual]])
+    return beat, 2 * np.pi * (samples - r_peaks[beat]) / turn[np.searchsorted(r_peaks, samples)]
 
 
 def walled(kernels: int, R: float) -> Tracker:
@@ -67,21 +67,19 @@ class Prepared:
 
 
 def prepare(x: Array, r_peaks: Indices, kernels: int) -> Prepared:
-    """The beats, and from a few of them R and a first state. R is what the kernels cannot draw."""
+    """The beats, a first state from the mean beat, and R: what kernels cannot draw even of a single beat."""
+    usual = fit_beat(x, cardiac_phase(r_peaks, len(x)), kernels)
     number, phase = beats_and_phases(r_peaks, len(x))
     present = np.flatnonzero(~np.isnan(x) & (np.abs(phase) < 2 * np.pi))  # a kernel reaches no further
-    level = float(np.median(x[present]))
-    cuts = np.searchsorted(number[present], np.arange(1, len(r_peaks)))
-    parts = np.split(present, cuts)
-    scale = float(np.median([np.ptp(x[part]) for part in parts if len(part)]))
-    beats = [Samples(phase[part], (x[part] - level) / scale) for part in parts]
+    parts = np.split(present, np.searchsorted(number[present], np.arange(1, len(r_peaks))))
+    scale = float(np.median([np.ptp(x[part]) for part in parts if len(part)])) or float(np.nanstd(x))
+    beats = [Samples(phase[part], (x[part] - usual.level) / scale) for part in parts]
 
-    usable = [beat for beat in beats if len(beat.y) > 3 * kernels]
-    if not usable:
-        raise ValueError(f"x has too few samples in a beat for {kernels} kernels. Ask for fewer.")
-    trials = usable[:: -(-len(usable) // TRIAL_BEATS)]
-    fits = [fit_alone(beat, kernels) for beat in trials]
-    misfit = walled(kernels, ROUGH_R).misfit
-    R = max(float(np.median([misfit(p, beat) for p, beat in zip(fits, trials, strict=True)])), 1e-6)
-    first = min(fits, key=lambda p: np.median([misfit(p, beat) for beat in trials]))
-    return Prepared(beats, level, scale, walled(kernels, R), first)
+    rough = walled(kernels, ROUGH_R)
+    start = 2 * np.pi * (HANDOVER - 1)
+    centres = start + (usual.centres - start) % (2 * np.pi)
+    first = np.clip(np.concatenate([usual.heights / scale, usual.widths, centres]), rough.lower, rough.upper)
+    usable = [beat for beat in beats if len(beat.y)]
+    trials = usable[:: 1 + len(usable) // TRIAL_BEATS]
+    R = float(np.median([rough.misfit(fit_alone(beat, kernels), beat) for beat in trials]))
+    return Prepared(beats, usual.level, scale, walled(kernels, max(R, LEAST_R)), first)
