@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._arrays import Array, Indices
 from ...models.kernel_tracker import LEAST_R, ROUGH_R, TRIAL_BEATS, Samples, Tracked, Tracker
+from ..hum import without_hum
 from ..preprocessing import bridge_gaps, remove_baseline, windows
 
 # The walls that keep each kernel on its own wave: P, Q, R, S and T, in seconds, the centres from the R peak.
@@ -41,7 +42,7 @@ class Waves:
 
 def cut_waves(x: Array, fs: float, r_peaks: Indices) -> Waves:
     """Cut out the beats, fit their median, and take R from what the kernels leave of single beats."""
-    x = remove_baseline(x - np.nanmedian(x), fs)
+    x = remove_baseline(without_hum(x - np.nanmedian(x), fs), fs)
     half = round(QRS_HALF * fs)
     x = x / np.median(np.ptp(windows(bridge_gaps(x), r_peaks, half, half), axis=1))
     rr = np.diff(r_peaks)

@@ -13,6 +13,7 @@ from ..._arrays import Array, Indices, ShortRepr
 from ..beats.detect import find_r_peaks
 from ..preprocessing import as_ecg, bridge_gaps, remove_baseline, windows, zero_phase
 from .beat_groups import runs_of_like_beats
+from .ekf17 import tracked_marks
 from .waves import RATE, TIME, Wave, between, delays, read_p, read_qrs, read_t
 
 
@@ -109,7 +110,7 @@ class Delineation(ShortRepr):
         return (self.t_off - self.qrs_on) / self.fs
 
 
-def delineate(x: ArrayLike, fs: float) -> Delineation:
+def delineate(x: ArrayLike, fs: float, method: str = "auto") -> Delineation:
     """The onset, peak and end of the P wave, QRS and T wave of every beat, in any unit and either polarity.
 
     Beats of one shape are averaged about twenty at a time. Each wave of the average is fitted by a group of
@@ -121,6 +122,9 @@ def delineate(x: ArrayLike, fs: float) -> Delineation:
         One lead, in any unit. NaN marks a missing sample.
     fs : float
         The sampling rate, in Hz.
+    method : {"auto", "ekf17"}, optional
+        "auto" is described above. "ekf17" filters five kernels from beat to beat, and reads each beat's
+        marks from their centres and widths (chapter 13). It is the less accurate, above all for P.
 
     Returns
     -------
@@ -147,12 +151,16 @@ def delineate(x: ArrayLike, fs: float) -> Delineation:
     >>> print(marks.p_peak[4] < marks.r_peak[4] < marks.t_peak[4])
     True
     """
+    if method not in ("auto", "ekf17"):
+        raise ValueError(f"method must be 'auto' or 'ekf17', not {method!r}.")
     x, fs = as_ecg(x, fs)
     r_peaks = find_r_peaks(x, fs)
     even = _resampled(x, fs)
     peaks = np.round(r_peaks * RATE / fs).astype(np.intp)
     real = _not_t_waves(even, peaks)
     r_peaks, peaks = r_peaks[real], peaks[real]
+    if method == "ekf17":
+        return _delineation(tracked_marks(x, fs, r_peaks), r_peaks, x, fs)
     runs, anchors = runs_of_like_beats(even, RATE, peaks)
     rr = np.diff(r_peaks) / fs
     before, after = np.append(rr[0], rr), np.append(rr, rr[-1])
@@ -160,7 +168,12 @@ def delineate(x: ArrayLike, fs: float) -> Delineation:
     for run in runs:
         beats = windows(even, anchors[run], round(-TIME[0] * RATE), round(TIME[-1] * RATE))
         times[run] = _read(beats, float(np.median(before[run])), float(np.median(after[run])))
-    marks = _in_order(np.round((anchors[:, None, None] / RATE + times) * fs), r_peaks)
+    return _delineation(np.round((anchors[:, None, None] / RATE + times) * fs), r_peaks, x, fs)
+
+
+def _delineation(marks: Array, r_peaks: Indices, x: Array, fs: float) -> Delineation:
+    """The marks, of shape (beats, wave, mark), put in order and cleared of waves that x does not hold."""
+    marks = _in_order(marks, r_peaks)
     marks[~_whole(marks, np.isnan(x))] = np.nan
     marks[:, 1, 1] = r_peaks
     p_on, p_peak, p_off, qrs_on, r_peak, qrs_off, t_on, t_peak, t_off = marks.reshape(-1, 9).T.copy()

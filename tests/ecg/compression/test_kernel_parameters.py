@@ -34,3 +34,19 @@ def test_pad_sees_an_offset_and_misses_an_error_of_zero_area():
     assert pad(truth, truth + 0.2, peaks) == pytest.approx(5)
     assert pad(truth, np.roll(truth, 2), peaks) == 0
     assert pad(truth, np.where(np.arange(18) == 3, np.nan, truth - 0.4), peaks) == pytest.approx(10)
+
+
+def test_eight_kernels_draw_real_ventricular_beats():
+    mixed = ek.remove_baseline(ek.example_ecg().signal[:, 0], 360)[245 * 360 : 265 * 360]
+    assert prdn(mixed, kernel_code(mixed, 360, 8).rebuild()) < 10
+
+
+def test_no_kernel_is_spent_on_hum():
+    hum = 0.2 * np.sin(2 * np.pi * 50 * SIMULATED.time)
+    assert prdn(X, kernel_code(X + hum, 360).rebuild()) < 5
+
+
+def test_a_long_gap_spoils_no_other_beat():
+    gappy = np.where((SIMULATED.time > 6) & (SIMULATED.time < 13), np.nan, X)
+    known = ~np.isnan(gappy)
+    assert prdn(X[known], kernel_code(gappy, 360).rebuild()[known]) < 5
