@@ -18,7 +18,7 @@ from .download import DownloadError, NotFoundError, download
 
 SERVER = "https://physionet.org/files"
 VERSION = "1.0.0"
-ANNOTATORS = {"qtdb": ("q1c", "pu0"), "challenge-2013": ("fqrs",)}  # elsewhere, "atr"
+ANNOTATORS = {"qtdb": ("q1c", "pu0"), "challenge-2013": ("fqrs",), "ludb": ("ii",)}  # elsewhere, "atr"
 WORD = r"\w[\w.-]*"  # a file or folder name that cannot lead out of its folder
 
 

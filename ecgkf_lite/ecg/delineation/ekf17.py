@@ -15,7 +15,7 @@ from ..preprocessing import bridge_gaps, remove_baseline, windows
 WIDTHS = np.array([[0.012, 0.004, 0.004, 0.004, 0.02], [0.04, 0.02, 0.03, 0.025, 0.09]])
 CENTRES = np.array([[-0.27, -0.07, -0.02, 0.008, 0.15], [-0.08, -0.008, 0.02, 0.09, 0.55]])
 TALLEST = 3.0  # times the height of the QRS; taller kernels could only cancel each other
-# Where between its walls each centre starts, in three tries: a P or T kernel finds only a wave that it touches.
+# Where between its walls each centre starts, in three tries: a kernel finds only a wave that it touches.
 STARTS = np.array([[0.7, 0.6, 0.5, 0.3, 0.2], [0.3, 0.6, 0.5, 0.3, 0.45], [0.55, 0.6, 0.5, 0.3, 0.75]])
 BEFORE, AFTER = (0.35, 0.32), (0.7, 0.75)  # a beat's reach from R: a share of the RR interval, and at most s
 QRS_HALF = 0.1  # s either side of R, within which the height of the QRS is measured
