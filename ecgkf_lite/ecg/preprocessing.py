@@ -36,11 +36,17 @@ class NoBeatsError(ValueError):
     """
 
 
-def as_ecg(x: ArrayLike, fs: float) -> tuple[Array, float]:
-    """One lead and its rate, or an error that says why they cannot be used."""
-    x, fs = as_signal(x), positive(fs, "fs")
+def as_rate(fs: float) -> float:
+    """A sampling rate that can show a QRS."""
+    fs = positive(fs, "fs")
     if fs < LOWEST_RATE:
         raise ValueError(f"fs is {fs:g} Hz, but an ECG needs at least {LOWEST_RATE:g}. Give the rate in Hz.")
+    return fs
+
+
+def as_ecg(x: ArrayLike, fs: float) -> tuple[Array, float]:
+    """One lead and its rate, or an error that says why they cannot be used."""
+    x, fs = as_signal(x), as_rate(fs)
     seconds = np.count_nonzero(~np.isnan(x)) / fs
     if seconds < SHORTEST:
         raise NoBeatsError(f"x is too short: {seconds:.2g} s at {fs:g} Hz. Give at least {SHORTEST:g} s.")

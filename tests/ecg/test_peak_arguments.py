@@ -31,13 +31,12 @@ def test_other_peaks_are_refused(name):
     for peaks in (
         PEAKS + 0.5,
         PEAKS / FS,
-        PEAKS[::-1],
         PEAKS - 999,
         PEAKS * np.nan,
         PEAKS * 1e30,
         [PEAKS],
-        [],
         None,
+        *([] if name == "align_peaks" else [PEAKS[::-1], []]),
     ):
         with pytest.raises(ValueError, match="r_peaks"):
             CALLS[name](peaks)
@@ -69,3 +68,8 @@ def test_beats_are_chosen_by_index_or_by_mask():
     odd = np.arange(len(PEAKS)) % 2 == 1
     by_mask, by_index = (ecg.measure_beats(X, FS, PEAKS, chosen) for chosen in (odd, np.flatnonzero(odd)))
     np.testing.assert_array_equal(by_mask.z, by_index.z)
+
+
+def test_align_peaks_leaves_unsorted_or_no_peaks_as_they_are():
+    np.testing.assert_array_equal(ecg.align_peaks(X, FS, PEAKS[::-1]), PEAKS[::-1])
+    assert ecg.align_peaks(X, FS, []).shape == (0,)

@@ -7,11 +7,16 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 from scipy.signal import find_peaks
 
-from ..._arrays import Array, Indices
+from ..._arrays import Array, Indices, as_array
 from .._compiled import best_predecessors
-from ..preprocessing import NoBeatsError, as_ecg, band_pass, bridge_gaps, windows, zero_phase
+from ..hum import without_hum
+from ..preprocessing import NoBeatsError, as_ecg, as_rate, band_pass, bridge_gaps, windows, zero_phase
+from .impostors import flatten_t_waves, without_spikes
+from .leads import vote, with_their_sum
+from .shapes import Humps, faint_beats, in_holes, real_beats, too_fast, usual_beat
 
 QRS_BAND = (6.0, 22.0)  # Hz; above most of the T wave and below most muscle noise
+SHARP_BAND = (20.0, 45.0)  # Hz; a QRS reaches it, and P and T waves hardly do
 REFRACTORY = 0.2  # s; a heart cannot beat again sooner
 THRESHOLD = 0.35  # of the height of the beats nearby; lower finds smaller beats, and more noise
 RHYTHM = 0.6  # the cost of an RR interval, per unit of |log(RR / usual RR)|
@@ -43,34 +48,54 @@ FAINT_CONTRAST = 1.3  # times the floor; humps this tall are beats if their shap
 LEAST_ALIKE = 0.35  # the correlation that counts as repeating; lower accepts more noise as an ECG
 SUMMIT_REACH = 0.07  # s from the top of a hump to its summit: half a wide QRS
 OPPOSITE = 2  # times larger on the other side, before a beat is taken to point the other way
+SETTLING = 0.25  # s at each end, where what the notch leaves of pure hum looks like a beat
+CLEAREST = 10  # times the floor; a lead that is clearer still is no surer
+
+FAST_REMEDY = (
+    "Check that fs is right. For a heart much faster than a human's, give fs / 4 as the rate "
+    "(fs / 8 for a mouse): the sample indices hold all the same."
+)
+TOO_FAST = f"x has no heartbeats that can be counted: it repeats 300 times a minute or more. {FAST_REMEDY}"
+NO_BEATS = f"x has no heartbeats that stand out from its noise. Check that it is an ECG. {FAST_REMEDY}"
+
+
+class TooFastError(NoBeatsError):
+    """The beats come too fast to be told apart."""
 
 
 def find_r_peaks(x: ArrayLike, fs: float) -> Indices:
     """Find each beat's largest QRS deflection, in any unit and either polarity.
 
     The humps of Pan and Tompkins's envelope are the candidates. Viterbi's algorithm then chooses the
-    sequence that best combines tall humps with an even rhythm.
+    sequence that best combines tall humps with an even rhythm. Last, each is judged by its shape.
 
     Parameters
     ----------
-    x : array_like, shape (n,)
-        One lead, in any unit. NaN marks a missing sample.
+    x : array_like, shape (n,) or (n, leads)
+        One lead or several, in any unit. NaN marks a missing sample.
     fs : float
         The sampling rate, in Hz.
 
     Returns
     -------
     ndarray of int, shape (beats,)
-        Increasing sample indices.
+        Increasing sample indices. Several leads give one set, timed as in the clearest of them.
 
     Raises
     ------
     NoBeatsError
-        If x is flat, too short or holds no beats.
+        If x is flat, too short, holds no beats, or beats about 300 times a minute or more.
 
     Notes
     -----
-    Needs at least 2 s at 50 Hz or more. Tested from 100 to 2000 Hz, and from 30 to 220 beats a minute.
+    Needs at least 2 s at 50 Hz or more. Tested from 100 to 2000 Hz, and from 20 to 240 beats a minute.
+    For a faster heart give a fraction of the true rate as `fs`.
+
+    Mains hum, pacemaker spikes and tall T waves are set aside first. A stretch with only P waves or
+    noise gives no beats, provided that some clear beats elsewhere show what a QRS looks like. So a gap
+    between peaks may be a pause, or a lead that is off: look at the signal. A few seconds of noise as
+    large as the QRS can still give false beats. Several leads vote on each beat, each with a weight that
+    says how clear it is just then.
 
     References
     ----------
@@ -85,28 +110,76 @@ def find_r_peaks(x: ArrayLike, fs: float) -> Indices:
     >>> len(ek.find_r_peaks(noisy, ecg.fs))
     10
     """
+    leads = as_array(x, "x", missing=True)
+    if leads.ndim != 2 or leads.shape[1] == 1:
+        return _one_lead(leads, fs)[0]
+    if not 0 < leads.shape[1] <= len(leads):
+        raise ValueError(f"x must have shape (n,) or (n, leads), not {leads.shape}. Time is the first axis.")
+    fs = as_rate(fs)
+    found = []
+    refusal = NoBeatsError("x has no samples: every lead is all NaN.")
+    for lead in with_their_sum([lead for lead in leads.T if not np.isnan(lead).all()], fs, QRS_BAND):
+        try:
+            found.append(_one_lead(lead, fs))
+        except TooFastError:
+            raise  # or a fainter lead would answer with every other beat
+        except NoBeatsError as error:
+            refusal = error
+    if not found:
+        raise refusal
+    return np.unique(np.clip(vote(found, fs), 0, len(leads) - 1))
+
+
+def _one_lead(x: Array, fs: float) -> tuple[Indices, Array]:
+    """The R peaks, and how clear each is."""
     x, fs = as_ecg(x, fs)
     present = ~np.isnan(x)
-    x = bridge_gaps(x - np.nanmedian(x))
-    envelope = qrs_envelope(x, fs)
+    x = x - np.nanmedian(x)
+    notched = without_hum(x, fs)
+    settling = 0 if notched is x else SETTLING * fs
+    x = without_spikes(bridge_gaps(notched), fs)
+    envelope, sharp = qrs_envelope(x, fs), qrs_envelope(x, fs, SHARP_BAND)
+    band = band_pass(x, fs, SUMMIT_BAND)
+    flatten_t_waves(envelope, sharp, x, fs)
     candidates = _humps(envelope, present, fs)
+    beats = _by_height(envelope, present, candidates, fs)
+
+    def look(at: Indices, like: Indices) -> Humps:
+        if len(like) < 2:
+            raise NoBeatsError(NO_BEATS)
+        return Humps(at, _summits(band, at, fs, _polarity(band, like, fs)), band, envelope, sharp, fs)
+
+    humps = look(beats, beats)
+    if usual := usual_beat(humps, band):
+        beats = beats[real_beats(humps, usual, len(x))]
+        if len(beats) >= 2:
+            beats = np.union1d(beats, faint_beats(look(in_holes(candidates, beats), beats), usual, beats))
+        humps = humps if np.array_equal(beats, humps.at) else look(beats, beats)
+    if too_fast(band, humps.summits, fs, REFRACTORY):
+        raise TooFastError(TOO_FAST)
+    inner = np.count_nonzero((beats >= settling) & (beats < len(x) - settling))
+    if inner < 2 or not _stand_out(envelope, beats, humps.summits, x, fs):
+        raise NoBeatsError(NO_BEATS)
+    peaks, first = np.unique(humps.summits, return_index=True)
+    # Like an inverse variance, but noise that happens to stand clear does not repeat.
+    return peaks, (np.minimum(humps.contrast, CLEAREST) * humps.repeats**2)[first] ** 2
+
+
+def _by_height(envelope: Array, present: NDArray[np.bool_], candidates: Indices, fs: float) -> Indices:
+    """The candidates that best combine height among their neighbours with an even rhythm."""
     strength = _strength(envelope, present, candidates, fs)
     beats = candidates[strength > 0]
-    if len(beats) >= 2:
-        rr = median_filter(np.diff(beats), RR_MEDIAN, mode="reflect")
-        plausible = strength > WEAKEST
-        candidates, strength = candidates[plausible], strength[plausible]
-        beats = candidates[best_sequence(candidates, strength, np.interp(candidates, beats[1:], rr))]
-    if len(beats) < 2 or not _stand_out(envelope, beats, x, fs):
-        raise NoBeatsError(
-            "x has no heartbeats that stand out from its noise. Check that it is an ECG and that fs is right."
-        )
-    return _summits(x, beats, fs)
+    if len(beats) < 2:
+        return beats
+    rr = median_filter(np.diff(beats), RR_MEDIAN, mode="reflect")
+    plausible = strength > WEAKEST
+    candidates, strength = candidates[plausible], strength[plausible]
+    return candidates[best_sequence(candidates, strength, np.interp(candidates, beats[1:], rr))]
 
 
-def qrs_envelope(x: Array, fs: float) -> Array:
+def qrs_envelope(x: Array, fs: float, edges: tuple[float, float] = QRS_BAND) -> Array:
     """Band-pass, square, average over a QRS's length, and take the root: one hump per beat."""
-    band = zero_phase(x, fs, QRS_BAND, "bandpass")
+    band = band_pass(x, fs, edges)
     half = round(QRS_HALF * fs)
     envelope = np.empty(len(x))
     for k in range(0, len(x), PIECE):  # whole, a day's recording would take a gigabyte of working copies
@@ -167,13 +240,13 @@ def best_sequence(times: Array | Indices, strength: Array, usual_rr: Array) -> l
     return chosen[::-1]
 
 
-def _stand_out(envelope: Array, beats: Indices, x: Array, fs: float) -> bool:
+def _stand_out(envelope: Array, beats: Indices, summits: Indices, x: Array, fs: float) -> bool:
     """Noise has humps too, but they barely clear their surroundings, and their shape does not repeat."""
     half = round(min(np.median(np.diff(beats)), fs) / 2)
-    beats = beats[:: 1 + len(beats) // MOST_JUDGED]
+    step = 1 + len(beats) // MOST_JUDGED
+    beats, summits = beats[::step], summits[::step]
     floor = np.quantile(windows(envelope, beats, half, half), FLOOR_QUANTILE, axis=1)
     contrast = np.median(envelope[beats] / np.maximum(floor, 1e-9 * envelope[beats]))
-    summits = _summits(x, beats, fs)
     cycles = windows(zero_phase(x, fs, (CYCLE_LOW, QRS_BAND[1]), "bandpass"), summits, half, half)
     cycles /= np.linalg.norm(cycles, axis=1, keepdims=True) + 1e-300
     # The mean correlation between two different cycles.
@@ -189,12 +262,17 @@ def _stand_out(envelope: Array, beats: Indices, x: Array, fs: float) -> bool:
     return bool(sharp and (clear or repeating))
 
 
-def _summits(x: Array, beats: Indices, fs: float) -> Indices:
-    """Move each beat to its extreme sample, on the side where most beats have theirs."""
+def _polarity(band: Array, beats: Indices, fs: float) -> float:
+    """1 if most beats point up, and -1 if down."""
     reach = round(SUMMIT_REACH * fs)
-    near = windows(band_pass(x, fs, SUMMIT_BAND), beats, reach, reach)
-    if np.median(near.max(axis=1) + near.min(axis=1)) < 0:
-        near = -near
+    near = windows(band, beats, reach, reach)
+    return -1.0 if np.median(near.max(axis=1) + near.min(axis=1)) < 0 else 1.0
+
+
+def _summits(band: Array, beats: Indices, fs: float, sign: float) -> Indices:
+    """Move each beat to its extreme sample, on the side `sign` unless it plainly points the other way."""
+    reach = round(SUMMIT_REACH * fs)
+    near = sign * windows(band, beats, reach, reach)
     opposite = -near.min(axis=1) > OPPOSITE * near.max(axis=1)
     summits = beats - reach + np.where(opposite, near.argmin(axis=1), near.argmax(axis=1))
-    return np.unique(np.clip(summits, 0, len(x) - 1))
+    return np.clip(summits, 0, len(band) - 1)

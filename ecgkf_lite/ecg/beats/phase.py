@@ -113,7 +113,7 @@ def align_peaks(x: ArrayLike, fs: float, r_peaks: ArrayLike) -> Array:
     fs : float
         The sampling rate, in Hz.
     r_peaks : array_like, shape (beats,)
-        Increasing sample indices. Floats must be whole numbers.
+        Sample indices. Floats must be whole numbers.
 
     Returns
     -------
@@ -123,12 +123,12 @@ def align_peaks(x: ArrayLike, fs: float, r_peaks: ArrayLike) -> Array:
     Raises
     ------
     ValueError
-        If a peak has a fraction, lies outside x or is out of order.
+        If a peak has a fraction or lies outside x.
 
     Notes
     -----
     A peak moves by at most 20 ms, or two samples if that is more. A beat of another shape stays where it
-    is, and all stay if moving them would leave two peaks together or out of order.
+    is, and all stay unless the result increases: so do peaks that are given out of order.
 
     Examples
     --------
@@ -140,7 +140,10 @@ def align_peaks(x: ArrayLike, fs: float, r_peaks: ArrayLike) -> Array:
     -3
     """
     x, fs = as_signal(x), positive(fs, "fs")
-    r_peaks = as_whole_peaks(r_peaks, len(x), fewest=1, repeats=True)
+    r_peaks = as_whole_numbers(r_peaks, "r_peaks")
+    if not len(r_peaks):
+        return np.zeros(0)
+    as_whole_peaks(np.unique(r_peaks), len(x), fewest=1)
     half = round(QRS_HALF * fs)
     reach = max(2, round(MOST_SHIFT * fs))
     band = band_pass(bridge_gaps(x), fs, ALIGNING_BAND)
