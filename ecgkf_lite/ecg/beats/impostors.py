@@ -8,12 +8,13 @@ from scipy.signal import find_peaks
 
 from ..._arrays import Array, Indices
 from ..preprocessing import bridge_gaps, windows
+from .shapes import Mask
 
 SPIKE_HALF = 0.005  # s from the top of a pacemaker's spike to its foot, once a recorder has blurred it
 SLOWEST_FOR_SPIKES = 120.0  # Hz; any slower, and a QRS is itself one sample wide
 SPIKE_OVER_USUAL = 10  # times the mean bend of the signal, which noise does not reach
 SPIKE_OVER_SIDES = 6  # times the movement beside it; a QRS is still falling there
-SPIKE_OVER_QRS = 2  # times the bend of the other deflections; a thin QRS can pass the last test by luck
+BEAT_WITHIN = 1.5  # s; most stretches this long hold a beat
 
 CLOSEST = 0.2  # s between two sharp deflections that count separately
 SHARP = 0.4  # of the sharpest deflections nearby; from there on it is a QRS
@@ -32,7 +33,7 @@ OWN_T_HEIGHT = 0.2  # of that beat's size; the P wave that follows a tall T wave
 
 
 def without_spikes(x: Array, fs: float) -> Array:
-    """x with a straight line across each deflection too narrow for a QRS, or x itself if it has none."""
+    """x with a straight line across each deflection too narrow for a QRS."""
     if fs < SLOWEST_FOR_SPIKES:
         return x
     half = int(np.ceil(SPIKE_HALF * fs))
@@ -48,13 +49,17 @@ def without_spikes(x: Array, fs: float) -> Array:
     movement = np.maximum(movement, np.abs(near[:, 0] - near[:, -1]) / 2)
     height = np.minimum(np.abs(x[tops] - before[:, -1]), np.abs(x[tops] - after[:, 0]))
     narrow = height > SPIKE_OVER_SIDES * movement
-    if not narrow.all():
-        narrow &= bend[tops - half] > SPIKE_OVER_QRS * np.quantile(bend[tops[~narrow] - half], 0.25)
-    tops = tops[narrow]
-    if not len(tops):
+    if not narrow.any():
         return x
+    # A thin QRS can pass that test by luck, but is then no taller than those that are left.
+    block = min(round(BEAT_WITHIN * fs), len(x))
+    rest = _bridged(x, tops[narrow], 2 * half)[: len(x) // block * block].reshape(-1, block)
+    return _bridged(x, tops[narrow & (height > np.median(np.ptp(rest, axis=1)))], 2 * half)
+
+
+def _bridged(x: Array, centres: Indices, half: int) -> Array:
     x = x.copy()
-    x[np.clip(tops[:, None] + np.arange(-2 * half + 1, 2 * half), 0, len(x) - 1)] = np.nan
+    x[np.clip(centres[:, None] + np.arange(1 - half, half), 0, len(x) - 1)] = np.nan
     return bridge_gaps(x)
 
 
@@ -90,11 +95,11 @@ def flatten_t_waves(envelope: Array, sharp: Array, x: Array, fs: float) -> None:
         np.minimum(hump, TALL / 2 * envelope[beats[k]], out=hump)
 
 
-def _mostly(true: Array) -> Array:
+def _mostly(true: Mask) -> Mask:
     return median_filter(true.astype(np.uint8), NEARBY, mode="reflect").astype(bool)
 
 
-def _has_own_t_wave(x: Array, humps: Indices, stops: Indices, fs: float) -> Array:
+def _has_own_t_wave(x: Array, humps: Indices, stops: Indices, fs: float) -> Mask:
     """Whether a large wave follows each hump before `stops`, where the next beat is near."""
     start, stop = (round(seconds * fs) for seconds in OWN_T_WAVE)
     x = uniform_filter1d(x, round(SMOOTHING * fs))
