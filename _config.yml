@@ -33,8 +33,9 @@ sphinx:
     toc_object_entries_show_parents: hide
     html_static_path: [book/_static]
     html_css_files: [course.css]
+    html_js_files: [course.js]
     html_context:
-      default_mode: light
+      default_mode: auto
     myst_heading_anchors: 3
     myst_heading_slug_func: scripts.numbering.slug
     nb_merge_streams: true

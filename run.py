@@ -83,7 +83,7 @@ def lab() -> None:
         PYTHON,
         "-m",
         "jupyterlab",
-        "book/intro.md",
+        "book/intro.ipynb",
         "--notebook-dir",
         ROOT,
         f"--LabApp.app_settings_dir={settings}",

@@ -13,7 +13,7 @@ if __name__ == "__main__":
     settings, config = Path(sys.prefix, "share/jupyter/lab/settings"), Path(sys.prefix, "etc/jupyter")
     settings.mkdir(parents=True, exist_ok=True)
     shutil.copy(ROOT / "scripts/jupyterlab/overrides.json", settings)
-    opening = {"LabApp": {"default_url": "/lab/tree/book/intro.md"}}
+    opening = {"LabApp": {"default_url": "/lab/tree/book/intro.ipynb"}}
     (config / "jupyter_lab_config.json").write_text(json.dumps(opening), encoding="utf-8")
 
     # Running the chapters compiles just what they use. `start` names the same processor.

@@ -53,7 +53,7 @@ def refresh(path: Path) -> None:
     client.execute(cwd=str(path.parent))
     notebook.metadata = nbformat.from_dict(METADATA)
     for cell in notebook.cells:
-        if "hide-input" in cell.metadata.get("tags", []):
+        if {"hide-input", "remove-input"} & set(cell.metadata.get("tags", [])):
             cell.metadata["jupyter"] = {"source_hidden": True}  # folded in JupyterLab as on the site
         if "readme-picture" in cell.metadata.get("tags", []):
             (BOOK / "_static" / "ekf2.png").write_bytes(b64decode(cell.outputs[0].data["image/png"]))

@@ -1,4 +1,4 @@
-"""A Sphinx extension with what _config.yml cannot hold: the repository's address, and the slides."""
+"""A Sphinx extension with what _config.yml cannot hold: the repository's address, frames and slides."""
 
 import os
 import re
@@ -8,7 +8,7 @@ from typing import Any
 
 from docutils import nodes
 
-from . import colab
+from . import colab, pictures
 from .slides.write import write_deck
 
 
@@ -59,6 +59,11 @@ def _write_slides(app: Any, error: Exception | None) -> None:
         write_deck(Path(app.outdir).parent / "jupyter_execute" / f"{page}.ipynb", Path(app.outdir))
 
 
+def _move_pictures_out(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    if "body" in context:
+        context["body"] = pictures.move_out(context["body"], Path(app.outdir), page.count("/"))
+
+
 def _address_downloads(app: Any, error: Exception | None) -> None:
     if url := repository_url():
         for path in Path(app.outdir, "_sources").rglob("*.ipynb"):
@@ -70,6 +75,7 @@ def setup(app: Any) -> dict[str, bool]:
     os.environ["PYTHONSTARTUP"] = str(Path(__file__).with_name("kernel_startup.py"))
     app.connect("config-inited", lambda app, config: config.html_theme_options.update(theme_options()))
     app.connect("doctree-resolved", _link_slides)
+    app.connect("html-page-context", _move_pictures_out)
     app.connect("build-finished", _write_slides)
     app.connect("build-finished", _address_downloads)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

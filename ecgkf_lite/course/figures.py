@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from base64 import b64encode
 from html import escape
 from io import BytesIO
@@ -14,11 +15,10 @@ from PIL import Image
 
 from .style import use_style
 
-WIDTH, DPI = 8, 140  # inches, and dots to the inch
+WIDTH, DPI = 8, 190  # inches, and dots to the inch: two dots to a pixel of the page
 SHOWN_WIDTH = 760  # pixels on the page
-PNG_EFFORT = 5  # zlib's level, from 0 to 9: a smaller file against a quicker slider
 EXACT_SHARE = 0.25  # of the palette, at most, for exact colours: the rest is needed for smooth edges
-COMMON_PIXELS = 40  # in the half-size picture: a colour with more is a line or a fill, not an edge
+COMMON_PIXELS = 40  # in the third-size picture: a colour with more is a line or a fill, not an edge
 PILLOW_WHITE = 252  # the level, of 255, at which Pillow matches white
 NEAR_WHITE = 10  # levels from that, within which a shade would be taken for the paper
 
@@ -93,19 +93,24 @@ def figure_of(axes: Any) -> Figure:
 
 
 def to_png(fig: Figure, colours: int = 256) -> bytes:
-    """A palette PNG, which is a third of the size of a full-colour one and quicker to write."""
+    """Draw the figure, as a PNG."""
     canvas = fig.canvas if isinstance(fig.canvas, FigureCanvasAgg) else FigureCanvasAgg(fig)
     canvas.draw()
+    return encode(canvas, colours)
+
+
+def encode(canvas: FigureCanvasAgg, colours: int = 256, quick: bool = False) -> bytes:
+    """A palette PNG, a third of the size of a full-colour one. `quick` takes a third of the time to pack."""
     picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     picture = picture.quantize(palette=_palette(picture, colours), dither=Image.Dither.NONE)
     file = BytesIO()
-    picture.save(file, "png", compress_level=PNG_EFFORT)
+    picture.save(file, "png", compress_type=zlib.Z_RLE if quick else zlib.Z_DEFAULT_STRATEGY)
     return file.getvalue()
 
 
 def _palette(picture: Image.Image, colours: int) -> Image.Image:
     """The commonest colours exactly, since an octree would merge pale bands, and its choice for the rest."""
-    sample = picture.resize((picture.width // 2, picture.height // 2), Image.Resampling.NEAREST)
+    sample = picture.resize((picture.width // 3, picture.height // 3), Image.Resampling.NEAREST)
     counts = sorted(sample.getcolors(sample.width * sample.height) or [], reverse=True)
     commonest = counts[: int(EXACT_SHARE * colours)]
     common = np.array([colour for count, colour in commonest if count > COMMON_PIXELS])

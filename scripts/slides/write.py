@@ -8,6 +8,7 @@ from string import Template
 
 import nbformat
 
+from ..pictures import move_out
 from .deck import Deck
 
 HERE = Path(__file__).parent
@@ -24,4 +25,4 @@ def write_deck(notebook: Path, site: Path) -> None:
         shutil.copy(HERE / name, assets)
     page = Template((HERE / "deck.html").read_text(encoding="utf-8"))
     text = page.substitute(title=escape(deck.title), slides="\n".join(slide.html() for slide in deck.slides))
-    (site / "slides" / f"{notebook.stem}.html").write_text(text, encoding="utf-8")
+    (site / "slides" / f"{notebook.stem}.html").write_text(move_out(text, site, 1), encoding="utf-8")

@@ -18,7 +18,7 @@ from tests.book.pages import FLAGSHIP, ROOT
 def lab(tmp_path, browser):
     """The address of a page in a JupyterLab of our own, which serves copies."""
     shutil.copy(FLAGSHIP, tmp_path)
-    shutil.copy(ROOT / "book" / "intro.md", tmp_path)
+    shutil.copy(ROOT / "book" / "intro.ipynb", tmp_path)
     folders = ("JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTERLAB_WORKSPACES_DIR")
     environment = os.environ | {name: str(tmp_path / name) for name in folders}
     command = [
@@ -46,22 +46,21 @@ def lab(tmp_path, browser):
         server.kill()
 
 
-def test_the_introduction_opens_rendered_and_a_slider_is_live(page, lab):
+def run_all(page, address):
     page.set_default_timeout(120_000)
-    page.goto(lab("intro.md"))
-    expect(page.locator(".jp-MarkdownViewer h1")).to_contain_text("Kalman", timeout=120_000)
-
     page.set_viewport_size({"width": 1300, "height": 7000})  # JupyterLab draws only the cells in view
-    page.goto(lab(FLAGSHIP.name))
+    page.goto(address)
     page.wait_for_function(
         "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
     )
     page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
     page.evaluate("window.jupyterapp.shell.currentWidget.content.scrollToItem(0)")
-    picture = page.locator("img.widget-image").first
-    picture.scroll_into_view_if_needed()
-    before, source = picture.screenshot(), picture.get_attribute("src")
-    page.locator(".noUi-handle").first.press("ArrowLeft")
-    expect(picture).not_to_have_attribute("src", source, timeout=120_000)
-    assert picture.screenshot() != before
-    assert page.locator(".jp-MarkdownCell mjx-container").count() > 0
+
+
+def test_the_front_page_computes_in_the_browser(page, lab):
+    page.emulate_media(reduced_motion="reduce")
+    run_all(page, lab("intro.ipynb"))
+    before = page.locator(".live .readout").inner_text()
+    page.get_by_role("slider", name="noise", exact=True).press("End")
+    expect(page.locator(".live .readout")).not_to_have_text(before)
+    assert page.locator(".live .stage").bounding_box()["height"] > 200

@@ -1,6 +1,8 @@
+import numpy as np
 import pytest
 
 from ecgkf_lite.course import Slider, figure, figures, show
+from ecgkf_lite.course._backdrop import Backdrop
 from ecgkf_lite.course.sliders import Explorer
 
 
@@ -13,6 +15,31 @@ def test_a_frame_does_not_depend_on_the_ones_before():
     explorer = Explorer(line, figure(), {"slope": Slider("slope", [1, 2])})
     first, second, again = (explorer.frame([i]) for i in (1, 2, 1))
     assert first == again != second
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda ax: ax.lines[0].set_ydata([1, 0]),
+        lambda ax: ax.set_title("new", loc="left"),
+        lambda ax: ax.set_ylim(0, 1.01),
+        lambda ax: ax.set_xlabel("new"),
+        lambda ax: ax.set_xticks(ax.get_xticks(), "abcdef"),
+        lambda ax: ax.tick_params(labelcolor="red"),
+        lambda ax: ax.grid(),
+        lambda ax: ax.set_axis_off(),
+    ],
+)
+def test_a_kept_backdrop_gives_the_pixels_of_a_whole_drawing(change):
+    ax = figure(height=1.5)
+    line(ax, 1)
+    ax.set(xlabel="old", xlim=(0, 1), xticks=np.linspace(0, 1, 6), xticklabels="uvwxyz")
+    backdrop = Backdrop(ax.figure)
+    before = np.array(backdrop.draw().buffer_rgba())
+    change(ax)
+    quick = np.array(backdrop.draw().buffer_rgba())
+    backdrop.canvas.draw()
+    assert np.array_equal(quick, backdrop.canvas.buffer_rgba()) and not np.array_equal(quick, before)
 
 
 def test_a_live_error_is_shown_and_cleared():

@@ -18,7 +18,7 @@ class Stage {
     this.area = add(box, "div", { className: "stage", innerHTML: '<svg aria-hidden="true"></svg>' });
     this.area.style.setProperty("--height", `${height}em`);
     this.readout = add(box, "p", { className: "readout", role: "status" });
-    this.controls = add(box, "div", { className: "controls" });
+    this.controls = add(box, "div", { className: "knobs" });
     // The site, the slides and JupyterLab all have uses of their own for these keys and for swipes.
     box.addEventListener("keydown", event => event.key === "Tab" || event.stopPropagation());
     Object.assign(box.dataset, { preventSwipe: "", lmSuppressShortcuts: "true" });
