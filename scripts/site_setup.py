@@ -46,6 +46,14 @@ def _is_chapter(page: str) -> bool:
     return PurePosixPath(page).name[0].isdigit()
 
 
+def _allow_tags(app: Any, tree: Any) -> None:
+    """Sphinx wraps an equation of several rows in `split`, where a tag is an error."""
+    for equation in tree.findall(nodes.math_block):
+        if r"\tag" in equation.astext():
+            equation["nowrap"] = equation["no-wrap"] = True
+            equation[:] = [nodes.Text(rf"\[{equation.astext()}\]")]
+
+
 def _link_slides(app: Any, tree: Any, page: str) -> None:
     if _is_chapter(page):
         address = "../" * page.count("/") + f"slides/{PurePosixPath(page).name}.html"
@@ -74,6 +82,7 @@ def setup(app: Any) -> dict[str, bool]:
     os.environ["ECGKF_STATIC"] = "1"  # the kernels inherit it, and `explore` then emits ready-made frames
     os.environ["PYTHONSTARTUP"] = str(Path(__file__).with_name("kernel_startup.py"))
     app.connect("config-inited", lambda app, config: config.html_theme_options.update(theme_options()))
+    app.connect("doctree-read", _allow_tags)
     app.connect("doctree-resolved", _link_slides)
     app.connect("html-page-context", _move_pictures_out)
     app.connect("build-finished", _write_slides)

@@ -11,7 +11,7 @@
   };
   const behind = element => element ? [...behind(element.parentElement), getComputedStyle(element).backgroundColor] : [];
   const seen = new Set(), faults = [];
-  for (const element of document.querySelectorAll("article :not(script, style, .headerlink, mjx-container *)")) {
+  for (const element of document.querySelectorAll("article :not(script, style, title, .headerlink, mjx-container *)")) {
     if (![...element.childNodes].some(node => node.nodeType === Node.TEXT_NODE && node.data.trim())) continue;
     const style = getComputedStyle(element), layers = behind(element);
     layers.push(element instanceof SVGElement ? style.fill : style.color);

@@ -64,3 +64,14 @@ def test_the_front_page_computes_in_the_browser(page, lab):
     page.get_by_role("slider", name="noise", exact=True).press("End")
     expect(page.locator(".live .readout")).not_to_have_text(before)
     assert page.locator(".live .stage").bounding_box()["height"] > 200
+
+
+def test_a_slider_is_live(page, lab):
+    run_all(page, lab(FLAGSHIP.name))
+    picture = page.locator("img.widget-image").first
+    picture.scroll_into_view_if_needed()
+    before, source = picture.screenshot(), picture.get_attribute("src")
+    page.locator(".noUi-handle").first.press("ArrowLeft")
+    expect(picture).not_to_have_attribute("src", source, timeout=120_000)
+    assert picture.screenshot() != before
+    assert page.locator(".jp-MarkdownCell mjx-container").count() > 0
