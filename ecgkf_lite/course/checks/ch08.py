@@ -54,3 +54,14 @@ def exercise_5(timing_variances: Any) -> None:
     }
     # The tolerance admits 2π over the mean interval as the mean pace.
     compare(of_phase, step**2 / 12, "The variance of the phase", mistakes, rtol=0.03)
+
+
+def exercise_6(restored: Any) -> None:
+    right = np.array([30.0, 230, 435, 630, 835, 1040, 1250, 1445, 1640, 1835, 2035])
+    got = np.ravel(restored(np.delete(right, [4, 7, 8])))
+    if len(got) < len(right):
+        raise Wrong(
+            f"You return {len(got)} peaks of {len(right)}. Keep the first and the last, and count each gap "
+            "in median intervals, to the nearest whole number: the gaps lengthen the mean."
+        )
+    compare(got, right, "The array of peaks")
