@@ -7,7 +7,8 @@
 "KF" is a random walk fitted by maximum likelihood. The EKF, UKF and EnKF share EKF2's model, fitted to the
 noisy signal, with its process noise taken as additive: the B Q Bᵀ that EKF2 finds at each step. (The fitted
 Q is meant for the tangent. Noise drawn from it gives kernels of negative width.) "auto" is `denoise`. The
-rivals get the setting that scores best against the clean signal; no other method sees it.
+rivals get the setting that scores best against the clean signal; no other method sees it. "average beat" is
+EKF2's model with the Kalman step switched off: its kernels, drawn against the observed phase.
 
 A row holds the SNR improvement in dB, and the mean NIS and NEES of the amplitude alone.
 """
@@ -58,6 +59,7 @@ def compare(stretch: str, seed: int) -> Iterator[dict[str, object]]:
         yield row(f"{method} smoothed", smoothed.mean[:, -1], smoothed.std[:, -1])
     auto = ek.denoise(y, FS, "auto", highpass=None)
     yield row("auto", auto.signal, auto.std)
+    yield row("average beat", g(phase))
     yield from (row(method, estimate) for method, estimate in rivals(y, clean).items())
 
 
