@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from copy import deepcopy
 from importlib import import_module
@@ -9,6 +10,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from ._wording import inputs_of, kind_of, place_of
 
 NEAR_ZERO = 1e-3  # of the largest entry: smaller ones are held to its tolerance, since rounding swamps them
 
@@ -30,6 +33,21 @@ class Wrong(Exception):
 
 class NotTried(Exception):
     """The answer still holds the `...` of the blank."""
+
+
+class _WrongKind(Wrong):
+    """A result of the wrong type or shape."""
+
+
+class _WrongValue(Wrong):
+    """A wrong number with no diagnosis.
+
+    The grader prints only the message. `openly` may give the answer away, and is for a chapter's exercises.
+    """
+
+    def __init__(self, message: str, openly: str | None = None):
+        super().__init__(message)
+        self.openly = openly or message
 
 
 def check(exercise: str, answer: Any) -> None:
@@ -60,16 +78,23 @@ def check(exercise: str, answer: Any) -> None:
 def verdict(exercise: str, answer: Any) -> str:
     """One of "correct.", "not tried yet." and "not yet." followed by the reason."""
     examine = _find(exercise)
+    attempt = _Attempt(answer)
     try:
         _refuse_blank(answer)
         with np.errstate(all="ignore"):
-            examine(_guarded(answer) if callable(answer) else answer)
+            examine(attempt if callable(answer) else answer)
     except NotTried:
         return "not tried yet."
+    except _WrongValue as wrong:
+        return f"not yet. {wrong.openly}{attempt.inputs}"
+    except _WrongKind as wrong:
+        return f"not yet. {attempt.gave()} {wrong}"
     except Wrong as wrong:
         return f"not yet. {wrong}"
-    except (TypeError, ValueError, IndexError, AttributeError) as error:
-        return f"not yet. The answer is not of the kind that the exercise asks for ({error})."
+    except (Exception, SystemExit) as error:  # the check has tripped over what it was given
+        if wanted := re.search(r"values to unpack \(expected (\d+)", str(error)):
+            return f"not yet. {attempt.gave()} The exercise asks for {wanted[1]} separate values."
+        return f"not yet. {attempt.gave()} That is not of the kind that the exercise asks for."
     return "correct."
 
 
@@ -106,13 +131,19 @@ def compare(
     ...     print(wrong)
     P and R are swapped.
     """
-    got = np.squeeze(np.asarray(got, dtype=float))
+    wanted = np.shape(right)
     right = np.squeeze(right)
+    shapes = f"shape {right.shape}" + (f" or {wanted}" if wanted != right.shape else "")
+    numbers = _as_numbers(got, what)
+    if numbers is None or (isinstance(got, tuple) and np.squeeze(numbers).shape != right.shape):
+        form = f"one array of {shapes}" if right.ndim else "one number"
+        raise _WrongKind(f"{what} should be {form}, with nothing beside it.")
+    got = np.squeeze(numbers)
     if got.shape != right.shape:
-        raise Wrong(f"{what} has shape {got.shape}, but should have shape {right.shape}.")
+        raise _WrongKind(f"{what} has shape {numbers.shape}, but should have {shapes}.")
 
     def matches(value: ArrayLike) -> bool:
-        size = np.abs(np.nan_to_num(value)).max()
+        size = np.abs(np.nan_to_num(value)).max(initial=0)
         return np.allclose(got, np.squeeze(value), rtol, NEAR_ZERO * rtol * size, equal_nan=True)
 
     if matches(right):
@@ -121,14 +152,27 @@ def compare(
         if matches(value):
             raise Wrong(diagnosis)
     if right.ndim == 0:
-        raise Wrong(f"{what} is not {got:.4g}.")
+        raise _WrongValue(f"{what} is not {got:.4g}.", f"{what} is {got:.7g}, where {right:.7g} is right.")
     worst = np.unravel_index(
         np.argmax(np.abs(np.nan_to_num(got, nan=np.inf) - np.nan_to_num(right))), got.shape
     )
     where = ", ".join(map(str, worst))
-    raise Wrong(
+    raise _WrongValue(
         f"{what} has {got[worst]:.4g} at [{where}] on the test case, where {right[worst]:.4g} is right."
     )
+
+
+def _as_numbers(value: Any, what: str) -> Any:
+    """An array of floats, or None for a ragged pair, a dict, text and the like."""
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind in "SU":
+            return None
+        if np.iscomplexobj(array) and np.iscomplexobj(array := np.real_if_close(array, tol=1e-9)):
+            raise Wrong(f"{what} is complex, but should be real.")
+        return array.astype(float)
+    except (TypeError, ValueError):
+        return None
 
 
 def _find(exercise: str) -> Callable[[Any], None]:
@@ -142,21 +186,39 @@ def _find(exercise: str) -> Callable[[Any], None]:
 
 
 def _refuse_blank(value: Any) -> None:
-    if value is ... or (isinstance(value, tuple | list) and any(item is ... for item in value)):
+    if value is ...:
         raise NotTried
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        value = list(value.flat)
+    if isinstance(value, tuple | list | dict):
+        for item in value.values() if isinstance(value, dict) else value:
+            _refuse_blank(item)
 
 
-def _guarded(function: Callable[..., Any]) -> Callable[..., Any]:
-    def call(*args: Any, **kwargs: Any) -> Any:
+class _Attempt:
+    """Calls an answer on behalf of a check, and remembers the last call for the verdict."""
+
+    def __init__(self, answer: Any):
+        self.answer = answer
+        self.result: Any = None
+        self.inputs = ""
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        if args or kwargs:
+            self.inputs = f" Your function was last called with {inputs_of(self.answer, args, kwargs)}."
         try:
-            result = function(*deepcopy(args), **deepcopy(kwargs))  # an answer may write into its input
-        except Exception as error:
+            result = self.answer(*deepcopy(args), **deepcopy(kwargs))  # an answer may write into its input
+        except (Exception, SystemExit) as error:
             if isinstance(error, NotImplementedError) or "ellipsis" in str(error):
                 raise NotTried from None
-            raise Wrong(f"Your function raised {type(error).__name__}: {error}") from None
+            raise Wrong(f"Your function raised {type(error).__name__}{place_of(error)}: {error}") from None
         _refuse_blank(result)
         if result is None:
             raise Wrong("Your function returns nothing. Is a `return` missing?")
+        self.result = result
         return result
 
-    return call
+    def gave(self) -> str:
+        if self.result is None:
+            return f"Your answer is {kind_of(self.answer)}."
+        return f"Your function returns {kind_of(self.result)}."

@@ -44,7 +44,7 @@ def exercise_5(follow_gains: Any) -> None:
         ),
         "Every sample gets the first gain. Take a new one at each step.": _follow(y, np.full(5, gains[0])),
         "Your output is one sample late. Store the estimate after you update it.": np.r_[0, right[:-1]],
-        "The surprise is the sample less the old estimate, not the sample alone.": np.cumsum(gains * y),
+        "The surprise is the sample minus the old estimate, not the sample alone.": np.cumsum(gains * y),
         "Start the estimate from 0, not from the first sample.": _follow(y, np.r_[1, gains[1:]]),
     }
     compare(follow_gains(y, gains), right, "The estimate", mistakes)

@@ -8,19 +8,19 @@ from numpy.linalg import inv
 from ..exercises import Wrong, compare
 
 
-def exercise_3(doubt: Any) -> None:
+def exercise_3(posterior_std: Any) -> None:
     prior = np.array([[2.0, 0.8, 0.3], [0.8, 1.5, -0.4], [0.3, -0.4, 1.0]])
     H, R = np.array([[1, 0.2, 0], [0.5, 1, 0.6]]), np.diag([0.4, 0.9])
     P = inv(inv(prior) + H.T @ inv(R) @ H)
     noiseless = prior - prior @ H.T @ inv(H @ prior @ H.T) @ H @ prior
-    got = doubt(prior, H, R)
+    got = posterior_std(prior, H, R)
     if np.shape(got) == P.shape:
         raise Wrong("That is a whole matrix. Return the square roots of the diagonal of P.")
     mistakes = {
         "That would be right for readings with no noise. S must include R.": np.sqrt(np.diag(noiseless)),
         "Those are variances. Take their square roots.": np.diag(P),
-        "That is the doubt before the readings. Subtract G H P⁻.": np.sqrt(np.diag(prior)),
-        "A reading can only lessen the doubt: G H P⁻ is subtracted.": np.sqrt(np.diag(2 * prior - P)),
+        "Those belong to the prior. Subtract G H P⁻.": np.sqrt(np.diag(prior)),
+        "A reading can only lower a variance: G H P⁻ is subtracted.": np.sqrt(np.diag(2 * prior - P)),
     }
     compare(got, np.sqrt(np.diag(P)), "The result", mistakes)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...filters import LinearModel, kalman_filter, smooth, steady_state
 from ..exercises import compare
+from .ch03 import DIVIDED, H2, ONE_FOR_I, R2
 
 
 def exercise_3(steady_gain: Any) -> None:
@@ -23,8 +24,24 @@ def exercise_3(steady_gain: Any) -> None:
         "The prediction is F P Fᵀ + Q. You have the transpose on the left.": steady_state(
             LinearModel(F.T, H, Q, R, 0, Q)
         ).gain,
+        ONE_FOR_I: _slipped(F, H, Q, R, "one"),
     }
     compare(steady_gain(F, H, Q, R), steady.gain, "The gain", mistakes)
+
+    right = steady_state(LinearModel(F, H2, Q, R2, 0, Q)).gain
+    mistakes = {DIVIDED: _slipped(F, H2, Q, R2, "divide")}
+    compare(steady_gain(F, H2, Q, R2), right, "With two readings at a step, the gain", mistakes)
+
+
+def _slipped(F: Any, H: Any, Q: Any, R: Any, slip: str) -> Any:
+    """The gain after the exercise's 500 steps, with one of the usual slips."""
+    P = Q
+    for _ in range(500):
+        P = F @ P @ F.T + Q
+        S = H @ P @ H.T + R
+        G = P @ H.T / S if slip == "divide" else P @ H.T @ np.linalg.inv(S)
+        P = (1 - G @ H) @ P if slip == "one" else P - G @ H @ P
+    return G
 
 
 def exercise_5(smooth_scalar: Any) -> None:
@@ -32,11 +49,11 @@ def exercise_5(smooth_scalar: Any) -> None:
     run = kalman_filter(LinearModel(F, 1, 0.5, 1, 0, 2), [1.0, -0.5, 2.0, 0.3, -1.0])
     x, P, prior, P_prior = (a.ravel() for a in (run.mean, run.cov, run.predicted_mean, run.predicted_cov))
 
-    unmended = x.copy()
+    as_printed = x.copy()
     for k in reversed(range(len(x) - 1)):
-        unmended[k] += P[k] * F[k] / P_prior[k + 1] * (unmended[k + 1] - prior[k + 1])
+        as_printed[k] += P[k] * F[k] / P_prior[k + 1] * (as_printed[k + 1] - prior[k + 1])
     mistakes = {
-        "C still uses the F that leads into sample k. It needs the one that leads out.": unmended,
+        "C still uses the F that leads into sample k. It needs the one that leads out.": as_printed,
         "Nothing is passed back. Compare xs with the prediction x_prior, and return xs.": x,
     }
-    compare(smooth_scalar(x, P, prior, P_prior, F), smooth(run).mean, "The smoothed state", mistakes)
+    compare(smooth_scalar(x, P, prior, P_prior, F), smooth(run).mean[:, 0], "The smoothed state", mistakes)
