@@ -94,6 +94,8 @@ def verdict(exercise: str, answer: Any) -> str:
     except (Exception, SystemExit) as error:  # the check has tripped over what it was given
         if wanted := re.search(r"values to unpack \(expected (\d+)", str(error)):
             return f"not yet. {attempt.gave()} The exercise asks for {wanted[1]} separate values."
+        if "cannot unpack" in str(error):
+            return f"not yet. {attempt.gave()} The exercise asks for several, separated by commas."
         return f"not yet. {attempt.gave()} That is not of the kind that the exercise asks for."
     return "correct."
 
