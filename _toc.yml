@@ -3,6 +3,7 @@ root: book/intro
 parts:
   - caption: "Part I: The linear Kalman filter"
     chapters:
+      - file: book/linear/00-ten-minutes
       - file: book/linear/01-ecg-and-noise
       - file: book/linear/02-gaussians
       - file: book/linear/03-kalman-filter

@@ -19,7 +19,7 @@ def exercise_3(posterior_std: Any) -> None:
     mistakes = {
         "That would be right for readings with no noise. S must include R.": np.sqrt(np.diag(noiseless)),
         "Those are variances. Take their square roots.": np.diag(P),
-        "Those belong to the prior. Subtract G H P⁻.": np.sqrt(np.diag(prior)),
+        "Those are from before the readings. Subtract G H P⁻.": np.sqrt(np.diag(prior)),
         "A reading can only lower a variance: G H P⁻ is subtracted.": np.sqrt(np.diag(2 * prior - P)),
     }
     compare(got, np.sqrt(np.diag(P)), "The result", mistakes)
