@@ -11,7 +11,7 @@ measured on what is rebuilt.
 
 Two methods switch the Kalman step off. "each beat alone" is Clifford's least squares, and "no prior" is least
 squares started from the last beat of the same kind, with the filter's restarts. A method that ends in
-", rounded" has been through the bytes of `rounded`, and its CR counts bits. One that ends in ", noisy" was
+"rounded" has been through the bytes of `rounded`, and its CR counts bits. One that ends in "noisy" was
 given white noise at 6 dB, and is scored against the clean signal. "jumps" is the per cent of kernels whose
 centre moves by more than their width from one beat to the next.
 """
@@ -94,10 +94,10 @@ def rows(record: int) -> Iterator[dict[str, object]]:
     codes = [("kernels", kernels, kernel_code(x, FS, kernels)) for kernels in (5, 6, 7)]
     for method, kernels, code in codes + [(name, 8, code) for name, code in eight_kernels(x).items()]:
         yield row(method, kernels, None, code)
-        yield row(f"{method}, rounded", kernels, *rounded(code))
+        yield row(f"{method} rounded", kernels, *rounded(code))
     if record in FIFTEEN:
         for method, code in eight_kernels(ek.add_noise(x, snr=6, rng=record)).items():
-            yield row(f"{method}, noisy", 8, None, code)
+            yield row(f"{method} noisy", 8, None, code)
 
 
 def main() -> None:

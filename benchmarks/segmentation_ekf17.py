@@ -4,8 +4,8 @@ The sets are that benchmark's 53 qtdb records, the same with white noise at 6 dB
 even-numbered records of the Lobachevsky University Database (ludb). The walls, the drift and the rule of
 `visible_limits` were chosen on the half of qtdb called "fitted", and nothing on the other half or on ludb.
 
-"each sample, 3b" is the method as the lecture gives it: the 17-state filter, stepped at every sample, and
-θ ± 3b. It starts from our fit of the five waves, and has our tether. "each beat, 3b" is the same rule on the
+"each sample 3b" is the method as the lecture gives it: the 17-state filter, stepped at every sample, and
+θ ± 3b. It starts from our fit of the five waves, and has our tether. "each beat 3b" is the same rule on the
 kernels of the iterated update, and "each beat" is `visible_limits` on those. Two rows switch the Kalman step
 off: "no prior" fits each beat alone, and "no update" gives every beat the kernels of the median beat.
 "delineate" is `delineate(x, fs, method="ekf17")`, which also drops doubtful waves and trims overlaps.
@@ -59,8 +59,8 @@ def methods(x: Array, fs: float) -> dict[str, Marks]:
     waves = cut_waves(x, fs, peaks)
     states = waves.track().mean
     times = {
-        "each sample, 3b": three_widths(each_sample(x, fs, peaks, waves)),
-        "each beat, 3b": three_widths(states),
+        "each sample 3b": three_widths(each_sample(x, fs, peaks, waves)),
+        "each beat 3b": three_widths(states),
         "each beat": visible_limits(states),
         "no prior": visible_limits(np.array([fit_waves(waves.tracker, beat) for beat in waves.beats])),
         "no update": visible_limits(np.tile(waves.first, (len(peaks), 1))),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import block_diag
@@ -16,6 +18,8 @@ ROUNDS = 8  # of learning the variances; more settle them further, at one pass e
 STRETCH, STRETCHES = 10_000, 4  # the variances are learnt from no more samples than these
 BLOCK = 30_000  # samples whose trail is held at once
 GUESS, MOST = 0.1, 0.5  # how far a parameter strays, as a share of its kernel's height or width
+
+Advance = Callable[..., object]  # is told how many more samples are done
 
 
 def fit_ekf17(x: ArrayLike, fs: float, phase: ArrayLike, kernels: int = 5) -> Ekf17Model:
@@ -79,13 +83,17 @@ def fit_ekf17(x: ArrayLike, fs: float, phase: ArrayLike, kernels: int = 5) -> Ek
     return with_variances(q)
 
 
-def ekf17_estimate(x: ArrayLike, fs: float, phase: ArrayLike, smoothed: bool) -> tuple[Array, Array]:
+def ekf17_estimate(
+    x: ArrayLike, fs: float, phase: ArrayLike, smoothed: bool, advance: Advance = lambda samples: None
+) -> tuple[Array, Array]:
     """The clean ECG and its standard deviation by EKF17 or its smoother, in bounded working memory."""
     x, phase = as_signal(x), as_signal(phase, "phase")
-    return amplitude(fit_ekf17(x, fs, phase), np.column_stack([phase, x]), smoothed)
+    return amplitude(fit_ekf17(x, fs, phase), np.column_stack([phase, x]), smoothed, advance)
 
 
-def amplitude(model: Ekf17Model, z: Array, smoothed: bool) -> tuple[Array, Array]:
+def amplitude(
+    model: Ekf17Model, z: Array, smoothed: bool, advance: Advance = lambda samples: None
+) -> tuple[Array, Array]:
     """The amplitude and its standard deviation, block by block, exactly as one long run would give them."""
     fixed = settings(model)
     mean, variance = np.empty(len(z)), np.empty(len(z))
@@ -97,12 +105,14 @@ def amplitude(model: Ekf17Model, z: Array, smoothed: bool) -> tuple[Array, Array
         trail, P = ekf17_loop(fixed, model.omega[part], state, P, z[part], False)
         state = trail.mean[-1].copy()
         mean[part], variance[part] = trail.mean[:, 1], trail.with_s[:, 1]
+        advance(len(trail.mean) / (2 if smoothed else 1))
     if smoothed:
         # Filtering each block again from its checkpoint costs less than keeping its trail.
         pull, N = np.zeros(len(P)), np.zeros(P.shape)
         for part, state, P in reversed(checkpoints):
             trail, _ = ekf17_loop(fixed, model.omega[part], state, P, z[part], False)
             mean[part], variance[part], _, _ = hindsight_loop(trail, model.rho, pull, N)
+            advance(len(trail.mean) / 2)
     return mean, np.sqrt(np.maximum(variance, 0))
 
 
