@@ -65,11 +65,11 @@ def _with_number(source: str, call: ast.Call, label: str) -> str:
     new = f'figure_number="{label}"'
     if old:
         start, end = offset(old.lineno, old.col_offset), offset(old.end_lineno, old.end_col_offset)
-    elif ends := [offset(a.end_lineno, a.end_col_offset) for a in [*call.args, *call.keywords]]:
-        end = offset(call.end_lineno, call.end_col_offset) - 1
-        start = end = (
-            len(text[:end].rstrip().removesuffix(b",")) if b"#" not in text[max(ends) : end] else max(ends)
-        )
+    elif arguments := [*call.args, *call.keywords]:
+        start = max(offset(argument.end_lineno, argument.end_col_offset) for argument in arguments)
+        # The last argument's own brackets end after it does.
+        tail = text[start : offset(call.end_lineno, call.end_col_offset) - 1]
+        start = end = start + re.sub(rb"#.*", lambda comment: b" " * len(comment[0]), tail).rfind(b")") + 1
         new = f", {new}"
     else:
         start = end = offset(call.end_lineno, call.end_col_offset) - 1

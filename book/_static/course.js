@@ -9,7 +9,7 @@
     }
     const shares = equations.map(math => math.matches("div")
       ? math.clientWidth / math.scrollWidth
-      : math.closest("p, li, dd, section").clientWidth / math.offsetWidth);
+      : math.closest("p, li, dd, section").clientWidth / math.scrollWidth);
     equations.forEach((math, i) => {
       if (!(shares[i] < 1)) return;
       math.style.fontSize = `${Math.max(SMALLEST, 0.97 * shares[i])}em`;

@@ -59,7 +59,9 @@ def test_a_page_is_whole_light_and_legible_and_fits_a_phone(page, name):
     page.set_viewport_size({"width": 390, "height": 800})
     page.evaluate("async () => { for (let i = 0; i < 3; i++) await new Promise(requestAnimationFrame) }")
     page.wait_for_function("document.documentElement.scrollWidth <= 390", timeout=5000)
-    assert page.locator("div.math:not(.scrolls)").evaluate_all(OVERFLOWING) == []
+    rights = "found => found.map(e => e.getBoundingClientRect().right)"
+    equations = page.locator("article .math:not(.scrolls, table *) mjx-math")  # a wide table scrolls whole
+    assert max(equations.evaluate_all(rights), default=0) <= 390
     assert all(slider.bounding_box()["width"] > 300 for slider in page.locator(".explore input").all())
 
 

@@ -3,10 +3,12 @@
 import re
 from base64 import b64decode
 
+import nbformat
 import pytest
 from nbformat.v4 import new_code_cell
 
 from scripts.numbering import chapter_of, equation_faults
+from scripts.refresh import prepare
 from tests.book.pages import CHAPTERS, FLAGSHIP, LISTED, NOTEBOOKS, ROOT, cells, exercises
 
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -74,6 +76,22 @@ def test_exercises_are_numbered_and_have_a_hint_and_a_solution(path):
 def test_equations_are_tagged_in_order_and_references_lead_somewhere(path):
     prose = "\n\n".join(cell.source for cell in cells(path, "markdown"))
     assert equation_faults(prose, chapter_of(path)) == []
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_sections_and_figures_are_numbered_in_order(path):
+    notebook = nbformat.read(path, 4)
+    sources = [cell.source for cell in notebook.cells]
+    if not any("google.colab" in source for source in sources):
+        pytest.skip(f"It has no numbers yet. Run: python run.py refresh {path.name[:2]}")
+    prepare(notebook, path)
+    assert [cell.source for cell in notebook.cells] == sources
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    captions = [
+        o.data["text/plain"] for o in outputs if "figure-caption" in o.get("data", {}).get("text/html", "")
+    ]
+    due = [f"Figure {chapter_of(path)}.{i + 1}" for i in range(len(captions))]
+    assert [caption.partition(". ")[0] for caption in captions] == due
 
 
 def test_the_readme_shows_the_chapters_own_picture():
