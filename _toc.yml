@@ -24,6 +24,9 @@ parts:
       - file: book/nonlinear/14-ukf-and-spectra
       - file: book/nonlinear/15-enkf-and-heartbeat
       - file: book/nonlinear/16-choosing-a-filter
+  - caption: "Part IV: Beyond the lecture"
+    chapters:
+      - file: book/practice/17-designing-a-filter
   - caption: Labs
     chapters:
       - file: book/labs/other-signals
