@@ -63,9 +63,10 @@ def _with_number(source: str, call: ast.Call, label: str) -> str:
 
     old = next((keyword for keyword in call.keywords if keyword.arg == "figure_number"), None)
     new = f'figure_number="{label}"'
+    arguments: list[ast.expr | ast.keyword] = [*call.args, *call.keywords]
     if old:
         start, end = offset(old.lineno, old.col_offset), offset(old.end_lineno, old.end_col_offset)
-    elif arguments := [*call.args, *call.keywords]:
+    elif arguments:
         start = max(offset(argument.end_lineno, argument.end_col_offset) for argument in arguments)
         # The last argument's own brackets end after it does.
         tail = text[start : offset(call.end_lineno, call.end_col_offset) - 1]

@@ -155,7 +155,7 @@ def ellipse(*, figure_number: str = "") -> None:
     push_std, reading_std = 0.7, 4.0
     readings = [114.0, 115.0, 122.0, 121.0]
     model = LinearModel(
-        F=[[1, 1], [0, 0.8]], H=[1, 0], Q=[0, push_std**2], R=reading_std**2, x0=[105, 0], P0=[25, 4]
+        F=[[1.0, 1], [0, 0.8]], H=[1, 0], Q=[0, push_std**2], R=reading_std**2, x0=[105, 0], P0=[25, 4]
     )
     run = kalman_filter(model, readings)
 
