@@ -1,4 +1,4 @@
-"""The ECG taken out of real EMG.
+"""The ECG taken out of real needle EMG, and out of real EEG.
 
 Each of the three emgdb records, less its mean, is mixed at equal power with the first lead of each of the
 fifteen mitdb records of the other protocols: from 60 s, high-passed, and resampled to 4 kHz. The score is
@@ -8,20 +8,74 @@ reference   remove_ecg, given that ECG as its reference: the best case, since x 
 other_lead  remove_ecg, given the record's second lead; 0 dB if it finds no beats there
 peaks       remove_ecg, given only the annotated beats
 high_pass   a fourth-order Butterworth high-pass at 30 Hz, forwards and backwards
+eks2, ekf2  remove_ecg with the lecture's smoother and filter, given the annotated beats
+kernels     their average beat alone: the Kalman step switched off
+mean        the default's mean beat alone: its Kalman step switched off
+no_memory   the default with F = 0, so that each beat's weights are shrunk without regard to its neighbours
+
+A second table mixes the same ECGs with the sleep minute's EEG, high-passed at 0.5 Hz. That EEG's own faint
+heart keeps another time, and counts as EEG.
 
 `ectopic` counts the beats that are not annotated as normal or as bundle branch block.
 """
+
+from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 from scipy.signal import butter, resample_poly, sosfiltfilt
 
 import ecgkf_lite as ek
+from ecgkf_lite._arrays import Array
+from ecgkf_lite.ecg.separation import heart_estimate
+from ecgkf_lite.ecg.separation.heart_estimate import weight_model
 
 from .common import FIFTEEN, high_pass, save
 
 MUSCLES = ("healthy", "myopathy", "neuropathy")
 METHODS = ("reference", "other_lead", "peaks", "high_pass")
 FS = 4000
+
+
+def forgetful(z: Array, decoys: Array, noisiness: Array) -> ek.LinearModel:
+    """The weights' model with the same variances, but F = 0."""
+    model = weight_model(z, decoys, noisiness)
+    return replace(model, F=0 * model.F, Q=model.P0)
+
+
+def variants(truth: Array, mixed: Array, fs: float, peaks: Array) -> dict[str, float]:
+    """The scores of the other methods that are given only the beats."""
+    names = ("eks2", "ekf2", "kernels", "mean")
+    cleaned = {name: ek.remove_ecg(mixed, fs, r_peaks=peaks, method=name).signal for name in names}
+    with patch.object(heart_estimate, "weight_model", forgetful):
+        cleaned["no_memory"] = ek.remove_ecg(mixed, fs, r_peaks=peaks).signal
+    return {name: round(ek.snr_improvement(truth, mixed, y), 2) for name, y in cleaned.items()}
+
+
+def count_ectopic(record: ek.data.Record, beats: Array) -> int:
+    """How many of the beats are annotated neither as normal nor as bundle branch block."""
+    marks = record.annotations["atr"]
+    return int(np.sum(~np.isin(beats, marks.samples[np.isin(marks.symbols, ["N", "L", "R"])])))
+
+
+def score_eeg(number: int) -> dict[str, object]:
+    """One row of the EEG's table."""
+    night = ek.data.sleep_minute()
+    fs = night.fs
+    eeg = night.signal[:, night.leads.index("EEG (C4-A1)")]
+    eeg = sosfiltfilt(butter(2, 0.5, "highpass", fs=fs, output="sos"), eeg)
+    record = ek.physionet(f"mitdb/{number}", 60, 120)
+    mixed = ek.add_noise(eeg, 0, resample_poly(high_pass(record.signal[:, 0]), 25, 36))
+    beats = record.annotations["atr"].beats
+    peaks = np.minimum(beats * fs / record.fs, len(eeg) - 1)
+    ours = ek.snr_improvement(eeg, mixed, ek.remove_ecg(mixed, fs, r_peaks=peaks).signal)
+    row = {
+        "ecg": number,
+        "beats": len(beats),
+        "ectopic": count_ectopic(record, beats),
+        "peaks": round(ours, 2),
+    }
+    return {**row, **variants(eeg, mixed, fs, peaks)}
 
 
 def score(muscle: str, number: int) -> dict[str, object]:
@@ -43,17 +97,18 @@ def score(muscle: str, number: int) -> dict[str, object]:
         ek.remove_ecg(mixed, FS, r_peaks=beats * FS / record.fs).signal,
         sosfiltfilt(butter(4, 30, "highpass", fs=FS, output="sos"), mixed),
     ]
-    usual = np.isin(beats, marks.samples[np.isin(marks.symbols, ["N", "L", "R"])])
-    row = {"emg": muscle, "ecg": number, "beats": len(beats), "ectopic": int(np.sum(~usual))}
-    return row | {
+    row = {"emg": muscle, "ecg": number, "beats": len(beats), "ectopic": count_ectopic(record, beats)}
+    row |= {
         name: round(ek.snr_improvement(emg, mixed, y), 2) for name, y in zip(METHODS, cleaned, strict=True)
     }
+    return {**row, **variants(emg, mixed, FS, beats * FS / record.fs)}
 
 
 def main() -> None:
     rows = [score(muscle, number) for muscle in MUSCLES for number in FIFTEEN]
     save("contaminants", rows)
-    for method in METHODS:
+    save("contaminants_eeg", map(score_eeg, FIFTEEN))
+    for method in (*METHODS, "eks2", "ekf2", "kernels", "mean", "no_memory"):
         gains = np.array([row[method] for row in rows], float)
         means = gains.reshape(len(MUSCLES), -1).mean(axis=1)
         print(

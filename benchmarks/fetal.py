@@ -11,6 +11,12 @@ template      each beat's mean and two principal components subtracted from each
               threshold, keeping the lead with the most regular rhythm
 template_ica  the same, choosing among those leads and their independent components
 template_search  that subtraction, then our own search, to show which of the two steps earns the score
+eks2_four, eks2_one  the first two rows with method="eks2", the lecture's: inside deflation, and on one lead.
+              Likewise ekf2, and the two methods with no Kalman step: kernels, and mean
+any_lead, eks2_any  the mean F1 of the single leads, which is what one electrode placed at random would score
+
+EKS2's Q was chosen on mixtures made with other ECGs than `contaminants` uses. On lead 3 of the development
+half, seven settings of Q all scored within 0.025 of the kernels alone.
 
 The rivals are given our tidied leads and our maternal peaks.
 
@@ -32,6 +38,7 @@ from ecgkf_lite.ecg.separation.maternal_peaks import tidy_leads
 from .common import FIFTEEN, matches, save
 
 RECORDS = [f"a{number:02d}" for number in range(1, 76, 2)]
+OTHERS = ("eks2", "ekf2", "kernels", "mean")
 
 
 def subtract_templates(lead: Array, peaks: Indices) -> Array:
@@ -65,6 +72,15 @@ def most_regular(channels: Array, fs: float) -> Indices:
     return max(sets, key=lambda peaks: np.sum(np.abs(np.diff(peaks, 2)) < 0.03 * fs))
 
 
+def each_lead(x: Array, fs: float, method: str) -> dict[int, ek.ecg.Fetal]:
+    """What each lead gives alone, by its number."""
+    singles = {}
+    for number, lead in enumerate(x.T, 1):
+        with suppress(ek.ecg.NoBeatsError):  # a lead that is stuck throughout
+            singles[number] = ek.extract_fetal(lead, fs, method=method)
+    return singles
+
+
 def score(name: str) -> dict[str, object]:
     """One row of the table."""
     record = ek.physionet(f"challenge-2013/set-a/{name}")
@@ -74,16 +90,13 @@ def score(name: str) -> dict[str, object]:
         return round(2 * matches(reference, found, 0.05 * fs) / (len(reference) + len(found)), 4)
 
     four = ek.extract_fetal(x, fs)
-    singles = {}
-    for number, lead in enumerate(x.T, 1):
-        with suppress(ek.ecg.NoBeatsError):  # a lead that is stuck throughout
-            singles[number] = ek.extract_fetal(lead, fs)
+    singles = each_lead(x, fs, "weights")
     best = max(singles, key=lambda number: singles[number].quality)
     leads = tidy_leads(x, fs)
     leads = np.nan_to_num(leads[:, ~np.isnan(leads).all(axis=0)])
     rest = np.column_stack([subtract_templates(lead, four.maternal_r_peaks) for lead in leads.T])
     band = qrs_band(rest, fs)
-    return {
+    row: dict[str, object] = {
         "record": name,
         "half": "held out" if RECORDS.index(name) % 2 else "development",
         "four_leads": f1(four.r_peaks),
@@ -94,7 +107,14 @@ def score(name: str) -> dict[str, object]:
         "template": f1(most_regular(band, fs)),
         "template_ica": f1(most_regular(np.column_stack([band, independent_components(band)]), fs)),
         "template_search": f1(find_fetal_peaks(rest, fs, four.maternal_r_peaks, np.ones(len(x), bool))[0]),
+        "any_lead": round(np.mean([f1(single.r_peaks) for single in singles.values()]), 4),
     }
+    for method in OTHERS:
+        results = each_lead(x, fs, method).values()
+        row[f"{method}_four"] = f1(ek.extract_fetal(x, fs, method=method).r_peaks)
+        row[f"{method}_one"] = f1(max(results, key=lambda result: result.quality).r_peaks)
+        row[f"{method}_any"] = round(np.mean([f1(result.r_peaks) for result in results]), 4)
+    return row
 
 
 def adult(number: int, start: int, leads: int) -> dict[str, object]:
@@ -113,7 +133,9 @@ def adult(number: int, start: int, leads: int) -> dict[str, object]:
 def main() -> None:
     rows = [score(name) for name in RECORDS]
     save("fetal", rows)
-    for method in ("four_leads", "one_lead", "template", "template_ica", "template_search"):
+    for method in (
+        key for key in rows[0] if key not in ("record", "half", "quality", "lead", "lead_quality")
+    ):
         f1 = np.array([row[method] for row in rows], float)
         print(
             f"{method:<16}{f1.mean():.3f}: development {f1[::2].mean():.3f}, held out {f1[1::2].mean():.3f}"

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from ..._arrays import Array, Indices, ShortRepr, as_signal
 from ..beats.detect import find_r_peaks
 from ..beats.phase import align_peaks, as_peaks
+from ..hum import without_hum
 from ..preprocessing import NoBeatsError, as_ecg, bridge_gaps, windows, zero_phase
-from .heart_estimate import FEWEST, estimate_heart
+from .heart_estimate import FEWEST, check_method, estimate_heart
 from .reference_lead import copy_of_reference
 
 ALIKE = 0.9  # the correlation between two QRS complexes of one kind
@@ -51,7 +52,12 @@ class WithoutHeart(ShortRepr):
 
 
 def remove_ecg(
-    x: ArrayLike, fs: float, ecg: ArrayLike | None = None, r_peaks: ArrayLike | None = None
+    x: ArrayLike,
+    fs: float,
+    ecg: ArrayLike | None = None,
+    r_peaks: ArrayLike | None = None,
+    *,
+    method: str = "weights",
 ) -> WithoutHeart:
     """One channel of EEG, EMG or the like, less the heartbeat that it picked up.
 
@@ -68,6 +74,9 @@ def remove_ecg(
         subtracted first, with any baseline wander that the two share.
     r_peaks : array_like, shape (beats,), optional
         Increasing sample indices. Fractions are rounded.
+    method : {"weights", "mean", "eks2", "ekf2", "kernels"}, optional
+        How `estimate_heart` finds the heart. The default smooths a few weights from beat to beat, and "eks2"
+        is the published method. Only "weights" and "mean" use `ecg` for more than the times of its beats.
 
     Returns
     -------
@@ -83,7 +92,8 @@ def remove_ecg(
     -----
     It gains with the number of beats. It removes whatever is locked to the heartbeat, a true response
     included. Given `ecg`, it also subtracts what the channel shares with that lead; give `r_peaks` to
-    subtract only beats. Beats of a rare shape may be left in.
+    subtract only beats. Beats of a rare shape may be left in. Mains hum is kept out of `heart`, so it stays
+    in `signal`; `notch` removes it.
 
     References
     ----------
@@ -103,11 +113,13 @@ def remove_ecg(
     x, fs = as_ecg(x, fs)
     if (ecg is None) == (r_peaks is None):
         raise ValueError("Give either ecg or r_peaks, to say when the heart beats. If x shows it, use ecg=x.")
+    check_method(method)
+    quiet = without_hum(x, fs)
     if r_peaks is not None:
-        guide = x
+        guide = quiet
         peaks = np.unique(np.round(as_peaks(r_peaks, len(x))).astype(np.intp))
     else:
-        guide = as_signal(np.asanyarray(ecg), "ecg")
+        guide = without_hum(as_signal(np.asanyarray(ecg), "ecg"), fs)
         peaks = _peaks_of_reference(guide, fs, len(x))
     if len(peaks) < FEWEST:
         name = "r_peaks" if ecg is None else "ecg"
@@ -115,8 +127,10 @@ def remove_ecg(
             f"{name} has {len(peaks)} beats, but a mean beat needs {FEWEST}. Give a longer stretch."
         )
     peaks, kinds = sort_beats(guide, fs, peaks)
-    copy = np.zeros(len(x)) if ecg is None else copy_of_reference(x, guide, fs, peaks, kinds)
-    heart = copy + estimate_heart(x - copy, fs, peaks, kinds)
+    copy = np.zeros(len(x))
+    if ecg is not None and method in ("weights", "mean"):
+        copy = copy_of_reference(quiet, guide, fs, peaks, kinds)
+    heart = copy + estimate_heart(quiet - copy, fs, peaks, kinds, method=method)
     return WithoutHeart(x - heart, heart, peaks)
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ..._arrays import Array, Indices, positive
 from ..beats.phase import as_whole_peaks
 from ..preprocessing import as_leads
-from .heart_estimate import as_kinds, estimate_heart
+from .heart_estimate import as_kinds, check_method, estimate_heart
 
 FAINT = 0.02  # a periodicity that is not worth another step
 FEWEST_PEAKS = 3  # two intervals, so that one can be laid on the other
@@ -16,7 +16,9 @@ FEWEST_PEAKS = 3  # two intervals, so that one can be laid on the other
 LEAST_POWER = 1e-10  # of a lead's own; an axis with less is only rounding error
 
 
-def deflate(x: ArrayLike, fs: float, r_peaks: ArrayLike, kinds: ArrayLike | None = None) -> Array:
+def deflate(
+    x: ArrayLike, fs: float, r_peaks: ArrayLike, kinds: ArrayLike | None = None, *, method: str = "weights"
+) -> Array:
     """Take one heart out of several leads.
 
     Each step estimates the heart in the most periodic component and takes that estimate out of every
@@ -32,6 +34,8 @@ def deflate(x: ArrayLike, fs: float, r_peaks: ArrayLike, kinds: ArrayLike | None
         Increasing sample indices. Floats must be whole numbers.
     kinds : array_like, shape (beats,), optional
         A whole number for each beat. Each kind gets a mean beat of its own.
+    method : {"weights", "mean", "eks2", "ekf2", "kernels"}, optional
+        How `estimate_heart` finds the heart at each step. The lecture's is "eks2".
 
     Returns
     -------
@@ -60,12 +64,13 @@ def deflate(x: ArrayLike, fs: float, r_peaks: ArrayLike, kinds: ArrayLike | None
     x, fs = as_leads(x), positive(fs, "fs")
     r_peaks = as_whole_peaks(r_peaks, len(x), FEWEST_PEAKS)
     kinds = as_kinds(kinds, len(r_peaks))
+    check_method(method)
     x = x.copy(order="K")  # never hand back the caller's own array
     for _ in range(x.shape[1]):
         periodicity, W, A = periodic_components(x, r_peaks)
         if periodicity[0] < FAINT:
             break
-        x = x - np.outer(estimate_heart(x @ W[:, 0], fs, r_peaks, kinds), A[:, 0])
+        x = x - np.outer(estimate_heart(x @ W[:, 0], fs, r_peaks, kinds, method=method), A[:, 0])
     return x
 
 

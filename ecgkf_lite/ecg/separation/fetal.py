@@ -12,7 +12,7 @@ from ..preprocessing import windows
 from .contaminants import sort_beats
 from .deflation import deflate, periodic_components
 from .fetal_peaks import find_fetal_peaks, qrs_band
-from .heart_estimate import estimate_heart
+from .heart_estimate import check_method, estimate_heart
 from .maternal_peaks import find_maternal_peaks, tidy_leads
 
 FAST = 120.0  # beats a minute; a fetus is usually faster, and a mother at rest slower
@@ -67,7 +67,7 @@ class Fetal(ShortRepr):
     residual: Array
 
 
-def extract_fetal(x: ArrayLike, fs: float) -> Fetal:
+def extract_fetal(x: ArrayLike, fs: float, *, method: str = "weights") -> Fetal:
     """Subtract the mother from abdominal leads, then find and denoise the fetus.
 
     Parameters
@@ -76,6 +76,9 @@ def extract_fetal(x: ArrayLike, fs: float) -> Fetal:
         The leads, in any unit. NaN marks a missing sample.
     fs : float
         The sampling rate, in Hz.
+    method : {"weights", "mean", "eks2", "ekf2", "kernels"}, optional
+        How `estimate_heart` finds the mother, at each step of `deflate`, and then the fetus. The lecture's is
+        "eks2". The search for the fetal beats is the same for all.
 
     Returns
     -------
@@ -111,13 +114,14 @@ def extract_fetal(x: ArrayLike, fs: float) -> Fetal:
     >>> fetus.found, len(fetus.r_peaks)
     (True, 25)
     """
+    check_method(method)
     residual = tidy_leads(x, fs)
     used = ~np.isnan(residual).all(axis=0)
     leads = residual[:, used]
     seen = np.isfinite(leads).sum(axis=1) > 0
     mother = find_maternal_peaks(leads, fs)
     for last_try in (False, True):
-        rest = _without_mother(leads, fs, mother)
+        rest = _without_mother(leads, fs, mother, method)
         rhythm, quality = find_fetal_peaks(rest, fs, mother, seen)
         found = quality > needed_quality(seen.sum() / fs, _is_typical(rhythm, fs))
         if not (found and _is_mother(leads, fs, rhythm, mother)):
@@ -131,7 +135,7 @@ def extract_fetal(x: ArrayLike, fs: float) -> Fetal:
     peaks = np.zeros(0, np.intp)
     if found:
         component, rhythm = _fetal_component(rest, fs, rhythm)
-        signal = estimate_heart(np.where(seen, component, np.nan), fs, rhythm)
+        signal = estimate_heart(np.where(seen, component, np.nan), fs, rhythm, method=method)
         peaks = rhythm[seen[rhythm]]
     return Fetal(bool(found), quality, signal, peaks, mother, residual.reshape(np.shape(x)))
 
@@ -167,7 +171,7 @@ def _is_typical(peaks: Indices, fs: float) -> bool:
     return bool(60 * fs / np.median(rr) >= FAST and wobble < STEADY)
 
 
-def _without_mother(leads: Array, fs: float, peaks: Indices) -> Array:
+def _without_mother(leads: Array, fs: float, peaks: Indices, method: str) -> Array:
     if not len(peaks):
         return np.nan_to_num(leads)
     # A hole in one lead would upset every component, so it is filled with that lead's own mean beat.
@@ -175,7 +179,7 @@ def _without_mother(leads: Array, fs: float, peaks: Indices) -> Array:
         [np.where(np.isnan(v), estimate_heart(v, fs, peaks), v) if np.isnan(v).any() else v for v in leads.T]
     )
     clearest = filled @ periodic_components(filled, peaks)[1][:, 0]
-    return np.where(np.isnan(leads), 0, deflate(filled, fs, *sort_beats(clearest, fs, peaks)))
+    return np.where(np.isnan(leads), 0, deflate(filled, fs, *sort_beats(clearest, fs, peaks), method=method))
 
 
 def _is_mother(leads: Array, fs: float, peaks: Indices, supposed: Indices) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numba import njit
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy.ndimage import uniform_filter1d
@@ -97,10 +98,7 @@ def best_rhythm(evidence: Array, fs: float) -> tuple[Indices, float]:
 def _best_path(gain: Array, rr: Indices, cost: Array) -> tuple[Indices, float]:
     """The ticks of the best beats, and their total. cost[i, j] is that of a change from rr[j] to rr[i]."""
     n = len(gain)
-    total = np.zeros((n + rr[-1], len(rr)))  # negative times wrap round to the zeros at the end
-    for start in range(0, n, rr[0]):  # no beat depends on another this close to it
-        now = np.arange(start, min(start + rr[0], n))
-        total[now] = gain[now, None] + (total[now[:, None] - rr] - cost).max(axis=2)
+    total = _sweep(gain, rr, np.ascontiguousarray(cost.T))
     last = np.arange(n - rr[-1], n)
     ending = np.where(last[:, None] + rr >= n, total[last], -np.inf)
     row, i = np.unravel_index(ending.argmax(), ending.shape)
@@ -109,6 +107,25 @@ def _best_path(gain: Array, rr: Indices, cost: Array) -> tuple[Indices, float]:
         chosen.append(earlier)
         i = np.argmax(total[earlier] - cost[i])
     return np.array(chosen[::-1]), ending.max()
+
+
+@njit(cache=True)
+def _sweep(gain: Array, rr: Indices, cost_from: Array) -> Array:
+    """total[t, i] is the best score of a rhythm that reaches a beat at tick t by the interval rr[i]."""
+    total = np.zeros((len(gain) + rr[-1], len(rr)))  # negative times wrap round to the zeros at the end
+    onward = np.zeros(total.shape)  # the same, after paying to leave that beat by rr[i]
+    best = np.empty(len(rr))
+    for t in range(len(gain)):
+        for i in range(len(rr)):
+            total[t, i] = gain[t] + onward[t - rr[i], i]
+            best[i] = -np.inf
+        for j in range(len(rr)):
+            so_far = total[t, j]
+            for i in range(len(rr)):
+                best[i] = max(best[i], so_far - cost_from[j, i])
+        for i in range(len(rr)):
+            onward[t, i] = best[i]
+    return total
 
 
 def qrs_band(x: ArrayLike, fs: float) -> Array:

@@ -19,7 +19,9 @@ from ..._arrays import Array, Indices, ShortRepr, as_array, as_signal, positive
 from ...filters import LinearModel, kalman_filter, smooth
 from ..beats.phase import CLOSEST, as_whole_numbers, as_whole_peaks
 from ..preprocessing import bridge_gaps, remove_baseline, windows
+from .kernel_estimate import kernel_estimate
 
+METHODS = ("weights", "mean", "eks2", "ekf2", "kernels")
 BASELINE = 0.25  # Hz; what is slower is never the heart's
 DECOYS = (0.3, 0.4, 0.5, 0.6, 0.7)  # where no QRS is, in RR intervals after each R peak
 FEWEST = 5  # beats; the mean of fewer holds too much of the channel itself
@@ -120,11 +122,13 @@ class BeatWeights(ShortRepr):
         return np.bincount(self.samples.ravel(), (self.share * beats).ravel(), self.n).astype(float)
 
 
-def estimate_heart(x: ArrayLike, fs: float, r_peaks: ArrayLike, kinds: ArrayLike | None = None) -> Array:
+def estimate_heart(
+    x: ArrayLike, fs: float, r_peaks: ArrayLike, kinds: ArrayLike | None = None, *, method: str = "weights"
+) -> Array:
     """The part of a channel that beats at `r_peaks`.
 
-    `measure_beats` gives the weights z of a few shapes in each beat j, and a Kalman smoother decides how much
-    of them to believe::
+    By default `measure_beats` gives the weights z of a few shapes in each beat j, and a Kalman smoother
+    decides how much of them to believe::
 
         weights[j] = F weights[j-1] + w[j]
         z[j] = weights[j] + v[j]
@@ -139,6 +143,10 @@ def estimate_heart(x: ArrayLike, fs: float, r_peaks: ArrayLike, kinds: ArrayLike
         Increasing sample indices. Floats must be whole numbers.
     kinds : array_like, shape (beats,), optional
         A whole number for each beat. Each kind gets a mean beat of its own.
+    method : {"weights", "mean", "eks2", "ekf2", "kernels"}, optional
+        "weights" is the smoother above, and "mean" its mean beat with every weight at zero. "ekf2" is the
+        published two-state filter, "eks2" its smoother, and "kernels" their average beat with no filter.
+        These three have one beat shape for the whole channel, whatever `kinds` says.
 
     Returns
     -------
@@ -161,13 +169,25 @@ def estimate_heart(x: ArrayLike, fs: float, r_peaks: ArrayLike, kinds: ArrayLike
     """
     x, fs, r_peaks = _checked(x, fs, r_peaks)
     kinds = as_kinds(kinds, len(r_peaks))
+    check_method(method)
     x = remove_baseline(x, fs, BASELINE)
+    if method not in ("weights", "mean"):
+        return kernel_estimate(x, fs, r_peaks, method)
     heart = np.zeros(len(x))
     for block in blocks_of_one_kind(kinds):
         found = measure_beats(x, fs, r_peaks, block)
-        run = kalman_filter(weight_model(found.z, found.decoys, found.noisiness), found.z)
-        heart += found.paint(smooth(run).mean)
+        weights = np.zeros_like(found.z)
+        if method == "weights":
+            model = weight_model(found.z, found.decoys, found.noisiness)
+            weights = smooth(kalman_filter(model, found.z)).mean
+        heart += found.paint(weights)
     return heart
+
+
+def check_method(method: str) -> None:
+    """Refuse a name that `estimate_heart` does not know."""
+    if method not in METHODS:
+        raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}.")
 
 
 def blocks_of_one_kind(kinds: Indices) -> Iterator[Indices]:

@@ -9,6 +9,7 @@ from scipy.signal import fftconvolve
 
 from ..._arrays import Array, Indices, as_array, positive
 from ..beats.detect import find_r_peaks
+from ..hum import without_hum
 from ..preprocessing import NoBeatsError, bridge_gaps, remove_baseline, windows, zero_phase
 from .fetal_peaks import SEARCH_RATE
 from .heart_estimate import FEWEST, blur
@@ -55,7 +56,8 @@ def _tidy(lead: Array, fs: float) -> Array:
     present = ~(stuck | np.roll(stuck, -1) | np.isnan(lead))
     if present.sum() < LEAST_PRESENT * SHORTEST * fs:
         return np.full(len(lead), np.nan)
-    lead = remove_baseline(np.where(present, lead, np.nan), fs, BASELINE)
+    lead = without_hum(remove_baseline(np.where(present, lead, np.nan), fs, BASELINE), fs)
+    # Hum too faint to be noticed beside the mother can still hide the fetus, so both lines always go.
     weight = blur(present.astype(float), HUM_SPAN * fs) + 1e-9
     for mains in MAINS:
         if mains < HIGHEST_MAINS * fs:

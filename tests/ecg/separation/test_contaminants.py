@@ -144,3 +144,43 @@ def test_real_emg():
 
     row = score("healthy", 100)
     assert min(row["reference"], row["other_lead"], row["peaks"]) > max(12, row["high_pass"])
+
+
+@pytest.mark.parametrize("band", [(0.7, 12), (20, 110)])
+@pytest.mark.parametrize("method", ["eks2", "ekf2", "kernels", "mean"])
+def test_every_method_takes_the_heart_and_leaves_the_channel(method, band):
+    truth = brain(band=band)
+    x = truth + HEART
+    x[3000:3500] = np.nan
+    result = ek.remove_ecg(x, FS, r_peaks=ECG.r_peaks, method=method)
+    assert np.array_equal(np.isnan(result.signal), np.isnan(x))
+    assert ek.snr_improvement(truth, x, result.signal) > 8
+
+
+def test_eks2_follows_a_changing_heart_under_a_muscle_in_any_unit():
+    truth = 0.5 * brain(band=(40, 110))
+    x = truth + HEART * (1 + 0.3 * np.sin(0.6 * ECG.time))
+    hearts = [ek.ecg.estimate_heart(x, FS, ECG.r_peaks, method=m) for m in ("eks2", "ekf2", "kernels")]
+    smoother, forwards, fixed = (ek.snr_improvement(truth, x, x - heart) for heart in hearts)
+    assert smoother > forwards + 1 > fixed + 1
+    assert_allclose(
+        ek.ecg.estimate_heart(-1e-6 * x, FS, ECG.r_peaks, method="eks2"), -1e-6 * hearts[0], atol=1e-9
+    )
+
+
+@pytest.mark.parametrize("method", heart_estimate.METHODS)
+def test_a_flat_channel_has_no_heart(method):
+    assert_allclose(ek.ecg.estimate_heart(0 * HEART, FS, ECG.r_peaks, method=method), 0, atol=1e-100)
+
+
+def test_an_unknown_method_is_named():
+    with pytest.raises(ValueError, match="method must be one of .* not 'eks'"):
+        ek.remove_ecg(HEART, FS, HEART, method="eks")
+
+
+@pytest.mark.parametrize("mains", [50, 59.8])
+def test_hum_is_not_taken_for_the_heart(mains):
+    x, hum = brain() + HEART, 2 * np.sin(2 * np.pi * mains * ECG.time)
+    plain, humming = ek.remove_ecg(x, FS, HEART), ek.remove_ecg(x + hum, FS, HEART + hum)
+    assert ek.ecg.snr(plain.heart, humming.heart) > 20
+    assert_allclose(humming.signal + humming.heart, x + hum, atol=1e-12)

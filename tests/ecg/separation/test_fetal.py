@@ -132,3 +132,18 @@ def test_a_real_record_with_missing_samples():
     record = ek.physionet("challenge-2013/set-a/a01")
     found, true = ek.extract_fetal(record.signal, record.fs).r_peaks, record.annotations["fqrs"].samples
     assert 2 * matches(true, found, 50) / (len(true) + len(found)) > 0.97
+
+
+@pytest.mark.parametrize("leads", [slice(None), 1])
+def test_the_lectures_smoother_finds_the_fetus(leads):
+    x, child = abdomen()
+    result = ek.extract_fetal(x[:, leads], FS, method="eks2")
+    assert f1(result.r_peaks, child.r_peaks) > 0.98
+    assert abs(np.corrcoef(result.signal, child.signal)[0, 1]) > 0.9
+
+
+def test_strong_hum_off_its_frequency_and_with_a_harmonic_hides_no_fetus():
+    x, child = abdomen()
+    turn = 2 * np.pi * 50.4 * MOTHER.time
+    result = ek.extract_fetal(x[:, 1] + 1000 * np.sin(turn) + 300 * np.sin(2 * turn), FS)
+    assert f1(result.r_peaks, child.r_peaks) > 0.97
