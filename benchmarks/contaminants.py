@@ -12,6 +12,7 @@ eks2, ekf2  remove_ecg with the lecture's smoother and filter, given the annotat
 kernels     their average beat alone: the Kalman step switched off
 mean        the default's mean beat alone: its Kalman step switched off
 no_memory   the default with F = 0, so that each beat's weights are shrunk without regard to its neighbours
+least_squares  the default with R next to 0, so that each beat's weights are taken as measured
 
 A second table mixes the same ECGs with the sleep minute's EEG, high-passed at 0.5 Hz. That EEG's own faint
 heart keeps another time, and counts as EEG.
@@ -43,12 +44,19 @@ def forgetful(z: Array, decoys: Array, noisiness: Array) -> ek.LinearModel:
     return replace(model, F=0 * model.F, Q=model.P0)
 
 
+def credulous(z: Array, decoys: Array, noisiness: Array) -> ek.LinearModel:
+    """A model that believes every measured weight."""
+    one = np.eye(z.shape[1])
+    return ek.LinearModel(0 * one, one, one, 1e-12 * one, np.zeros(len(one)), one)
+
+
 def variants(truth: Array, mixed: Array, fs: float, peaks: Array) -> dict[str, float]:
     """The scores of the other methods that are given only the beats."""
     names = ("eks2", "ekf2", "kernels", "mean")
     cleaned = {name: ek.remove_ecg(mixed, fs, r_peaks=peaks, method=name).signal for name in names}
-    with patch.object(heart_estimate, "weight_model", forgetful):
-        cleaned["no_memory"] = ek.remove_ecg(mixed, fs, r_peaks=peaks).signal
+    for name, model in ("no_memory", forgetful), ("least_squares", credulous):
+        with patch.object(heart_estimate, "weight_model", model):
+            cleaned[name] = ek.remove_ecg(mixed, fs, r_peaks=peaks).signal
     return {name: round(ek.snr_improvement(truth, mixed, y), 2) for name, y in cleaned.items()}
 
 
@@ -108,7 +116,7 @@ def main() -> None:
     rows = [score(muscle, number) for muscle in MUSCLES for number in FIFTEEN]
     save("contaminants", rows)
     save("contaminants_eeg", map(score_eeg, FIFTEEN))
-    for method in (*METHODS, "eks2", "ekf2", "kernels", "mean", "no_memory"):
+    for method in (*METHODS, "eks2", "ekf2", "kernels", "mean", "no_memory", "least_squares"):
         gains = np.array([row[method] for row in rows], float)
         means = gains.reshape(len(MUSCLES), -1).mean(axis=1)
         print(

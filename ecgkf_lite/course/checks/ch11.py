@@ -53,3 +53,27 @@ def exercise_5(take_out: Any) -> None:
         "Divide by the component's power, which is not 1 here.": y - np.outer(her_part, y.T @ component / 40),
     }
     compare(take_out(y, u, her_part), y - np.outer(her_part, spreads), "The result", mistakes)
+
+
+def exercise_7(breathing_model: Any) -> None:
+    for breaths, heart_rate, keep, spread in [(15, 75, 0.9, 4.0), (8, 66, 0.7, 0.5)]:
+        F, H, Q = breathing_model(breaths, heart_rate, keep, spread)
+        way = -1 if np.shape(F) == (2, 2) and np.asarray(F)[1, 0] < 0 else 1  # either way round will do
+        angle = 2 * np.pi * breaths / heart_rate
+        mistakes = {
+            "The state turns but does not shrink. Multiply by keep.": _turn(angle, way),
+            "One step is a beat, not a second.": keep * _turn(2 * np.pi * breaths / 60, way),
+            "The angle is in radians: a whole breath is 2π.": keep * _turn(breaths / heart_rate, way),
+        }
+        compare(F, keep * _turn(angle, way), "F", mistakes)
+        compare(np.atleast_2d(H), [[1, 0]], "H")
+        mistakes = {
+            "That is the whole variance. Q is only the part that is new at each beat.": spread * np.eye(2),
+            "A variance shrinks by keep², not by keep.": (1 - keep) * spread * np.eye(2),
+        }
+        compare(Q, (1 - keep**2) * spread * np.eye(2), "Q", mistakes)
+
+
+def _turn(angle: float, way: int) -> Any:
+    c, s = np.cos(angle), way * np.sin(angle)
+    return np.array([[c, -s], [s, c]])
