@@ -8,6 +8,7 @@ reference   remove_ecg, given that ECG as its reference: the best case, since x 
 other_lead  remove_ecg, given the record's second lead; 0 dB if it finds no beats there
 peaks       remove_ecg, given only the annotated beats
 high_pass   a fourth-order Butterworth high-pass at 30 Hz, forwards and backwards
+best_high_pass  the same at whichever cut-off from 5 to 60 Hz scores best on that mixture
 eks2, ekf2  remove_ecg with the lecture's smoother and filter, given the annotated beats
 kernels     their average beat alone: the Kalman step switched off
 mean        the default's mean beat alone: its Kalman step switched off
@@ -36,6 +37,7 @@ from .common import FIFTEEN, high_pass, save
 MUSCLES = ("healthy", "myopathy", "neuropathy")
 METHODS = ("reference", "other_lead", "peaks", "high_pass")
 FS = 4000
+CUTOFFS = (5, 8, 12, 16, 20, 25, 30, 40, 60)  # Hz
 
 
 def forgetful(z: Array, decoys: Array, noisiness: Array) -> ek.LinearModel:
@@ -109,7 +111,9 @@ def score(muscle: str, number: int) -> dict[str, object]:
     row |= {
         name: round(ek.snr_improvement(emg, mixed, y), 2) for name, y in zip(METHODS, cleaned, strict=True)
     }
-    return {**row, **variants(emg, mixed, FS, beats * FS / record.fs)}
+    passes = [butter(4, cutoff, "highpass", fs=FS, output="sos") for cutoff in CUTOFFS]
+    best = max(ek.snr_improvement(emg, mixed, sosfiltfilt(sections, mixed)) for sections in passes)
+    return {**row, "best_high_pass": round(best, 2), **variants(emg, mixed, FS, beats * FS / record.fs)}
 
 
 def main() -> None:

@@ -12,7 +12,7 @@ template      each beat's mean and two principal components subtracted from each
 template_ica  the same, choosing among those leads and their independent components
 template_search  that subtraction, then our own search, to show which of the two steps earns the score
 eks2_four, eks2_one  the first two rows with method="eks2", the lecture's: inside deflation, and on one lead.
-              Likewise ekf2, and the two methods with no Kalman step: kernels, and mean
+              Likewise mean, which has no Kalman step; and on one lead ekf2, and its kernels with no filter
 any_lead, eks2_any  the mean F1 of the single leads, which is what one electrode placed at random would score
 
 EKS2's Q was chosen on mixtures made with other ECGs than `contaminants` uses. On lead 3 of the development
@@ -111,7 +111,8 @@ def score(name: str) -> dict[str, object]:
     }
     for method in OTHERS:
         results = each_lead(x, fs, method).values()
-        row[f"{method}_four"] = f1(ek.extract_fetal(x, fs, method=method).r_peaks)
+        if method in ("eks2", "mean"):
+            row[f"{method}_four"] = f1(ek.extract_fetal(x, fs, method=method).r_peaks)
         row[f"{method}_one"] = f1(max(results, key=lambda result: result.quality).r_peaks)
         row[f"{method}_any"] = round(np.mean([f1(result.r_peaks) for result in results]), 4)
     return row

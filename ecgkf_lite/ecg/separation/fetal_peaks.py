@@ -98,7 +98,7 @@ def best_rhythm(evidence: Array, fs: float) -> tuple[Indices, float]:
 def _best_path(gain: Array, rr: Indices, cost: Array) -> tuple[Indices, float]:
     """The ticks of the best beats, and their total. cost[i, j] is that of a change from rr[j] to rr[i]."""
     n = len(gain)
-    total = _sweep(gain, rr, np.ascontiguousarray(cost.T))
+    total = _sweep(gain, rr, np.diag(cost, 1).copy(), JUMP)
     last = np.arange(n - rr[-1], n)
     ending = np.where(last[:, None] + rr >= n, total[last], -np.inf)
     row, i = np.unravel_index(ending.argmax(), ending.shape)
@@ -110,21 +110,26 @@ def _best_path(gain: Array, rr: Indices, cost: Array) -> tuple[Indices, float]:
 
 
 @njit(cache=True)
-def _sweep(gain: Array, rr: Indices, cost_from: Array) -> Array:
-    """total[t, i] is the best score of a rhythm that reaches a beat at tick t by the interval rr[i]."""
+def _sweep(gain: Array, rr: Indices, steps: Array, jump: float) -> Array:
+    """total[t, i] is the best score of a rhythm that reaches a beat at tick t by the interval rr[i].
+
+    A change of interval costs the sum of the `steps` between neighbouring intervals, or `jump` if that is
+    less. So one pass up the intervals and one down find every maximum.
+    """
     total = np.zeros((len(gain) + rr[-1], len(rr)))  # negative times wrap round to the zeros at the end
     onward = np.zeros(total.shape)  # the same, after paying to leave that beat by rr[i]
-    best = np.empty(len(rr))
     for t in range(len(gain)):
+        top = carried = -np.inf
         for i in range(len(rr)):
             total[t, i] = gain[t] + onward[t - rr[i], i]
-            best[i] = -np.inf
-        for j in range(len(rr)):
-            so_far = total[t, j]
-            for i in range(len(rr)):
-                best[i] = max(best[i], so_far - cost_from[j, i])
-        for i in range(len(rr)):
-            onward[t, i] = best[i]
+            top = max(top, total[t, i])
+            carried = max(total[t, i], carried - steps[i - 1])
+            onward[t, i] = carried
+        carried = max(carried, top - jump)
+        onward[t, -1] = carried
+        for i in range(len(rr) - 2, -1, -1):
+            carried = max(onward[t, i], carried - steps[i], top - jump)
+            onward[t, i] = carried
     return total
 
 
