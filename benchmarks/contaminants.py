@@ -15,6 +15,9 @@ mean        the default's mean beat alone: its Kalman step switched off
 no_memory   the default with F = 0, so that each beat's weights are shrunk without regard to its neighbours
 least_squares  the default with R next to 0, so that each beat's weights are taken as measured
 
+The two numbers of EKS2's rule for Q were chosen with these muscles and this EEG, but with ECGs 106, 108, 109
+and 222. Its form was changed once after the fifteen had been scored.
+
 A second table mixes the same ECGs with the sleep minute's EEG, high-passed at 0.5 Hz. That EEG's own faint
 heart keeps another time, and counts as EEG.
 

@@ -15,7 +15,7 @@ eks2_four, eks2_one  the first two rows with method="eks2", the lecture's: insid
               Likewise mean, which has no Kalman step; and on one lead ekf2, and its kernels with no filter
 any_lead, eks2_any  the mean F1 of the single leads, which is what one electrode placed at random would score
 
-EKS2's Q was chosen on mixtures made with other ECGs than `contaminants` uses. On lead 3 of the development
+EKS2's Q is set by the same rule as in `contaminants`. On lead 3 of the development
 half, seven settings of Q all scored within 0.025 of the kernels alone.
 
 The rivals are given our tidied leads and our maternal peaks.

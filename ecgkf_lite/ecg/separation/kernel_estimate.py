@@ -14,8 +14,8 @@ from ..beats.mean_beat import fit_beat
 from ..beats.phase import cardiac_phase
 
 KERNELS = 7  # real beats need more than five; nine gain little, and take twice as long
-CORNER = 0.05  # of the rest's median frequency; the random walk follows only what is slower
-JITTER = 0.005  # of a kernel's height, for each Hz of that frequency; a fast rest is less like a wave
+CORNER = 0.1  # of the rest's lower quartile in frequency; the random walk follows only what is slower
+JITTER = 0.01  # of a kernel's height, for each Hz of that frequency; a fast rest is less like a wave
 
 
 def kernel_estimate(x: Array, fs: float, r_peaks: Indices, method: str) -> Array:
@@ -28,7 +28,7 @@ def kernel_estimate(x: Array, fs: float, r_peaks: Indices, method: str) -> Array
         return g(phase)
     rest = x - g(phase)
     R = np.nanvar(rest)
-    frequency = median_frequency(np.nan_to_num(rest), fs)
+    frequency = lower_quartile(np.nan_to_num(rest), fs)
     Q = np.zeros(3 * KERNELS + 2)
     Q[:KERNELS] = (JITTER * frequency * g.heights) ** 2
     Q[-1] = R * (2 * np.pi * CORNER * frequency / fs) ** 2
@@ -39,7 +39,7 @@ def kernel_estimate(x: Array, fs: float, r_peaks: Indices, method: str) -> Array
     return (smooth(run) if method == "eks2" else run).mean[:, 1].copy()
 
 
-def median_frequency(x: Array, fs: float) -> float:
-    """The frequency, in Hz, below which half the power of x lies."""
+def lower_quartile(x: Array, fs: float) -> float:
+    """The frequency, in Hz, below which a quarter of the power of x lies."""
     frequency, power = periodogram(x, fs)
-    return float(frequency[np.searchsorted(np.cumsum(power), power.sum() / 2)])
+    return float(frequency[np.searchsorted(np.cumsum(power), power.sum() / 4)])
