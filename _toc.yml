@@ -27,6 +27,8 @@ parts:
   - caption: "Part IV: Beyond the lecture"
     chapters:
       - file: book/practice/17-designing-a-filter
+      - file: book/practice/18-beyond-one-gaussian
+      - file: book/practice/19-live-monitor
   - caption: Labs
     chapters:
       - file: book/labs/other-signals

@@ -16,6 +16,8 @@ from tqdm import tqdm
 
 import ecgkf_lite as ek
 from ecgkf_lite._arrays import Array
+from ecgkf_lite.ecg.denoising.live.monitor import REST, white_variance
+from ecgkf_lite.ecg.denoising.live.walk import adaptive_walk
 
 from .common import FIFTEEN, FS, matches, reference_minute, save
 from .rivals import wavelets
@@ -37,6 +39,12 @@ def best_low_pass(clean: Array, noisy: Array, delay: float) -> Array:
     return min(tries, key=lambda estimate: np.sum((estimate - clean)[LATE] ** 2))
 
 
+def without_shapes(noisy: Array) -> Array:
+    """The monitor's smoother with no beat painted, and with the whole minute in hand."""
+    guess = np.full(len(noisy), REST * np.ptp(noisy) ** 2 / FS)
+    return adaptive_walk(noisy, guess, np.full(len(noisy), white_variance(noisy)), FS)[0]
+
+
 def rows() -> Iterator[dict[str, object]]:
     monitored(reference_minute(100), 0.3)  # compile before the clock runs
     for record in tqdm(FIFTEEN + NINE, unit="record"):
@@ -56,6 +64,7 @@ def rows() -> Iterator[dict[str, object]]:
             }
             estimates = {
                 "Monitor": signal,
+                "no shapes": without_shapes(noisy),
                 "low-pass": best_low_pass(clean, noisy, 0.3),
                 "wavelets": wavelets(noisy, FS),
             }

@@ -89,9 +89,13 @@ class BeatMemory:
         self._paint(self.painting, beat)
         self.unlearnt, self.last = beat, beat.at
         reach = round(QRS * self.fs / 2)
-        first = max(round(beat.at) - reach, 0)
-        qrs = self.bridged[first - self.origin :][: 2 * reach + 1]
-        return first + int(np.argmax(np.abs(qrs - (qrs[0] + qrs[-1]) / 2)))
+        first = round(beat.at) - reach
+        # A known shape's summit is free of the noise that would shift this beat's own.
+        qrs = (
+            beat.shape.curve[beat.shape.peak - reach :] if beat.shape else self.bridged[first - self.origin :]
+        )
+        qrs = qrs[: 2 * reach + 1]
+        return max(first + int(np.argmax(np.abs(qrs - (qrs[0] + qrs[-1]) / 2))), 0)
 
     def expected(self, candidate: int | None) -> Array:
         """The painting of the recent samples, with a beat on trial at the hump `candidate`."""
