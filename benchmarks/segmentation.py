@@ -2,12 +2,12 @@
 
 53 records, first lead, from 10 s before the first mark in `.q1c` to 10 s after the last. A mark is found when
 the method's nearest mark of that kind is within 150 ms, and the error is the method's time less the
-cardiologist's. An interval is scored where both its ends are found. The constants of `delineate` were fitted
-on the first, third, fifth... of RECORDS, using both their leads. The others are held out. No
-constant was fitted to them, but their score did decide between two settings of the choice of T lobe that
-the fitted half could not tell apart. Their worst records have been looked at, and their pooled scores, on
-both leads, were used to accept or reject six later changes, of which two were kept. So their figures are a
-little flattering.
+cardiologist's. An interval is scored where both its ends are found. The column `half` calls the first, third,
+fifth... of RECORDS "fitted" and the others "held out", but for `delineate` neither is unseen: its rules are
+cross-validated and refitted on all of them by `benchmarks.refit_delineator`.
+
+The test is `segmentation_ludb`: lead II of the even-numbered records of the Lobachevsky University Database,
+on which nothing was chosen. It is scored in the same way, for `delineate` and c ± 3b alone.
 
 For Sn, Sp and +P the unit is a sample. In each marked beat, from its first mark to its last, a sample is a
 positive for a wave if it lies between that wave's onset and end, and a negative otherwise. A beat with no
@@ -20,10 +20,13 @@ R peaks. Only ecgpuwave marks both peaks of a biphasic T wave, and the nearer on
 """
 
 import warnings
+from collections.abc import Iterable
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
+from scipy.signal import decimate
 
 import ecgkf_lite as ek
 from ecgkf_lite._arrays import Array
@@ -40,10 +43,12 @@ NAMES = (
     "sele0704"
 )
 RECORDS = NAMES.split()
+LUDB = range(2, 201, 2)
 FS = 250
 MARKS = ("p_on", "p_peak", "p_off", "qrs_on", "r_peak", "qrs_off", "t_on", "t_peak", "t_off")
 INTERVALS = {"pr": ("p_on", "qrs_on"), "qrs": ("qrs_on", "qrs_off"), "qt": ("qrs_on", "t_off")}
 Marks = dict[str, Array]
+Row = dict[str, object]
 
 
 def annotated(file: Annotations) -> Marks:
@@ -153,25 +158,49 @@ def stretch(name: str) -> ek.Record:
     return ek.physionet(f"qtdb/{name}", max(marked[0] - 10, 0), min(marked[-1] + 10, len(whole.signal) / FS))
 
 
-def main() -> None:
+def scored(key: Row, truth: Marks, methods: dict[str, Marks], n: int) -> tuple[list[Row], list[Row]]:
+    """The rows of both tables for one record of n samples at FS."""
     times, counts = [], []
-    for i, name in enumerate(RECORDS):
-        record = stretch(name)
-        x, truth = record.signal[:, 0], annotated(record.annotations["q1c"])
-        pu0 = record.annotations["pu0"]
-        methods = {
-            "delineate": vars(ek.delineate(x, FS)),
-            "three widths": three_widths(x),
-            "ecgpuwave": annotated(pu0) | {"t_peak": pu0.samples[pu0.symbols == "t"].astype(float)},
-            "NeuroKit2": neurokit(x),
-        }
-        for method, found in methods.items():
-            key = {"record": name, "half": "held out" if i % 2 else "fitted", "method": method}
-            times += [key | row for row in timing(truth, found)]
-            counts += [key | row for row in confusion(truth, found, len(x))]
-    save("segmentation", times)
-    save("segmentation_counts", counts)
+    for method, found in methods.items():
+        times += [key | {"method": method} | row for row in timing(truth, found)]
+        counts += [key | {"method": method} | row for row in confusion(truth, found, n)]
+    return times, counts
+
+
+def qtdb(name: str) -> tuple[list[Row], list[Row]]:
+    record = stretch(name)
+    x, pu0 = record.signal[:, 0], record.annotations["pu0"]
+    methods = {
+        "delineate": vars(ek.delineate(x, FS)),
+        "three widths": three_widths(x),
+        "ecgpuwave": annotated(pu0) | {"t_peak": pu0.samples[pu0.symbols == "t"].astype(float)},
+        "NeuroKit2": neurokit(x),
+    }
+    key: Row = {"record": name, "half": "held out" if RECORDS.index(name) % 2 else "fitted"}
+    return scored(key, annotated(record.annotations["q1c"]), methods, len(x))
+
+
+def ludb(number: int) -> tuple[list[Row], list[Row]]:
+    record = ek.physionet(f"ludb/data/{number}")
+    x = record.signal[:, record.leads.index("ii")]
+    step = round(record.fs / FS)
+
+    def at_fs(marks: Marks) -> Marks:
+        return {mark: marks[mark] / step for mark in MARKS}
+
+    methods = {
+        "delineate": at_fs(vars(ek.delineate(x, record.fs))),
+        "three widths": three_widths(decimate(x, step)),
+    }
+    return scored({"record": number}, at_fs(annotated(record.annotations["ii"])), methods, len(x) // step)
+
+
+def publish(name: str, records: Iterable[tuple[list[Row], list[Row]]]) -> None:
+    times, counts = zip(*records, strict=True)
+    save(name, chain(*times))
+    save(f"{name}_counts", chain(*counts))
 
 
 if __name__ == "__main__":
-    main()
+    publish("segmentation", map(qtdb, RECORDS))
+    publish("segmentation_ludb", map(ludb, LUDB))

@@ -6,15 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.ndimage import map_coordinates
-from scipy.stats import trim_mean
 
 from ..._arrays import Array, Indices, ShortRepr
 from ..beats.detect import find_r_peaks
-from ..preprocessing import as_ecg, bridge_gaps, remove_baseline, windows, zero_phase
-from .beat_groups import runs_of_like_beats
+from ..hum import without_hum
+from ..preprocessing import as_ecg
+from .beat_groups import Run, runs_of
 from .ekf17 import tracked_marks
-from .waves import RATE, TIME, Wave, between, delays, read_p, read_qrs, read_t
+from .p_wave import read_p
+from .rules import RULES, Rules
+from .waves import delays, read_qrs, read_t
+
+P_JITTER = 0.01  # s by which the P wave's place varies from beat to beat
+T_JITTER = 0.015  # s, the same for the T wave
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -113,8 +117,9 @@ class Delineation(ShortRepr):
 def delineate(x: ArrayLike, fs: float, method: str = "auto") -> Delineation:
     """The onset, peak and end of the P wave, QRS and T wave of every beat, in any unit and either polarity.
 
-    Beats of one shape are averaged about twenty at a time. Each wave of the average is fitted by a group of
-    Gaussian kernels, its limits are read from the slope of the fit, and it is then slid to match each beat.
+    Beats of one shape are averaged about twenty at a time. The average's QRS and T wave are fitted by
+    rows of Gaussian kernels, and their limits are read from the slope of the fit. Its P wave is one kernel.
+    The P and T waves are then slid to match each beat.
 
     Parameters
     ----------
@@ -138,10 +143,12 @@ def delineate(x: ArrayLike, fs: float, method: str = "auto") -> Delineation:
 
     Notes
     -----
-    It reads one lead. NaN for P means that no P wave is tied to that QRS; a faint bump that repeats is
-    reported. A wave that touches a gap or either end of x is NaN too. A doubtful P wave is moved towards
-    its usual place, so a long PR is understated in noise. T onset is the least reliable mark. The beats are
-    those of `find_r_peaks`, less any that is plainly the T wave of the beat before.
+    It reads one lead, after removing any mains hum. A P wave is reported only where beats of one shape
+    agree on it. So it is NaN in atrial fibrillation, in heavy noise, and for a beat that is like no other;
+    flutter waves that keep step with the QRS pass for P waves. A wave that touches a gap or either end of
+    x is NaN too. A doubtful P wave is moved towards its usual place, so a long PR is understated in noise,
+    and its length is mostly the usual one. A biphasic T wave is read as its larger lobe. T onset is the
+    least reliable mark. The beats are those of `find_r_peaks`.
 
     Examples
     --------
@@ -155,20 +162,25 @@ def delineate(x: ArrayLike, fs: float, method: str = "auto") -> Delineation:
         raise ValueError(f"method must be 'auto' or 'ekf17', not {method!r}.")
     x, fs = as_ecg(x, fs)
     r_peaks = find_r_peaks(x, fs)
-    even = _resampled(x, fs)
-    peaks = np.round(r_peaks * RATE / fs).astype(np.intp)
-    real = _not_t_waves(even, peaks)
-    r_peaks, peaks = r_peaks[real], peaks[real]
     if method == "ekf17":
         return _delineation(tracked_marks(x, fs, r_peaks), r_peaks, x, fs)
-    runs, anchors = runs_of_like_beats(even, RATE, peaks)
-    rr = np.diff(r_peaks) / fs
-    before, after = np.append(rr[0], rr), np.append(rr, rr[-1])
-    times = np.empty((len(peaks), 3, 3))  # beat, wave, mark
-    for run in runs:
-        beats = windows(even, anchors[run], round(-TIME[0] * RATE), round(TIME[-1] * RATE))
-        times[run] = _read(beats, float(np.median(before[run])), float(np.median(after[run])))
-    return _delineation(np.round((anchors[:, None, None] / RATE + times) * fs), r_peaks, x, fs)
+    marks = np.empty((len(r_peaks), 3, 3))  # beat, wave, mark
+    for run in runs_of(without_hum(x, fs), fs, r_peaks):
+        marks[run.numbers] = np.round((run.origins[:, None, None] + read_run(run, RULES)) * fs)
+    return _delineation(marks, r_peaks, x, fs)
+
+
+def read_run(run: Run, rules: Rules) -> Array:
+    """The marks of each beat of a run, in seconds from its origin, with shape (beats, wave, mark)."""
+    times = np.full((len(run.beats), 3, 3), np.nan)
+    qrs = read_qrs(run.average, rules)
+    times[:, 1] = qrs.marks
+    if t := read_t(run.average, qrs, run.rr_after, rules):
+        times[:, 2] = t.marks + delays(t, run.beats, T_JITTER)[:, None]
+    if found := read_p(run, qrs, t, rules):
+        p, present = found
+        times[present, 0] = (p.marks + delays(p, run.beats, P_JITTER)[:, None])[present]
+    return times
 
 
 def _delineation(marks: Array, r_peaks: Indices, x: Array, fs: float) -> Delineation:
@@ -178,40 +190,6 @@ def _delineation(marks: Array, r_peaks: Indices, x: Array, fs: float) -> Delinea
     marks[:, 1, 1] = r_peaks
     p_on, p_peak, p_off, qrs_on, r_peak, qrs_off, t_on, t_peak, t_off = marks.reshape(-1, 9).T.copy()
     return Delineation(p_on, p_peak, p_off, qrs_on, r_peak, qrs_off, t_on, t_peak, t_off, fs)
-
-
-def _resampled(x: Array, fs: float) -> Array:
-    """x at RATE, with no baseline, gap or unit."""
-    x = remove_baseline(bridge_gaps((x - np.nanmedian(x)) / np.nanstd(x)), fs)
-    if fs > RATE:
-        x = zero_phase(x, fs, 0.4 * RATE, "lowpass")
-    return map_coordinates(x, [np.arange(len(x) * RATE / fs) * fs / RATE], mode="nearest")
-
-
-def _not_t_waves(even: Array, peaks: Indices) -> NDArray[np.bool_]:
-    """A "beat" within 0.3 s of the last and not half as steep is its T wave, and would hide that wave."""
-    steepest = np.abs(np.diff(windows(even, peaks, 12, 12))).max(axis=1)
-    real = np.append(True, (np.diff(peaks) >= 0.3 * RATE) | (steepest[1:] >= 0.5 * steepest[:-1]))
-    return real | (real.sum() < 2)  # one beat would leave no RR interval
-
-
-def _read(beats: Array, before: float, after: float) -> Array:
-    """The times of the marks in one run of beats, whose usual RR intervals are `before` and `after`."""
-    beats = beats - beats[:, between(-0.2, 0.398)].mean(axis=1, keepdims=True)
-    beat = trim_mean(beats, 0.25)
-
-    def marks(wave: Wave) -> Array:
-        return np.array([wave.on, wave.peak, wave.off])
-
-    times = np.full((len(beats), 3, 3), np.nan)
-    qrs = read_qrs(beat)
-    times[:, 1] = marks(qrs)
-    if t := read_t(beat, qrs, (before + after) / 2, after):
-        times[:, 2] = marks(t) + delays(t, beats, 0.015)[:, None]
-    if found := read_p(beat, beats, qrs, (t.off if t else 0.35) + 0.023 - before):
-        p, present = found
-        times[present, 0] = (marks(p) + delays(p, beats, 0.01)[:, None])[present]
-    return times
 
 
 def _in_order(marks: Array, r_peaks: Indices) -> Array:

@@ -40,10 +40,8 @@ def typical(x, fs=250):
         {"seconds": 4},
         {"t": [(-0.3, 40, 270)]},
         {"t": [(0.3, 45, 430)]},
-        {"t": [(0.2, 35, 240), (-0.15, 35, 330)]},
         {"p": [(-0.15, 22, -300)]},
         {"qrs": [(1, 20, 0), (-0.5, 22, 60)], "t": [(-0.3, 45, 320)]},
-        {"rate": 120, "p": [(0.15, 18, -130)], "t": [(0.3, 32, 210)]},
     ],
     ids=str,
 )
@@ -54,6 +52,16 @@ def test_limits_lie_two_and_a_half_widths_from_the_outer_kernels(waves):
         for g in groups
     ]
     assert typical(simulated(**waves), waves.get("fs", 250)) == pytest.approx(np.ravel(truth), abs=18)
+
+
+def test_a_biphasic_t_wave_is_read_as_its_larger_lobe():
+    assert typical(simulated(t=[(0.2, 35, 240), (-0.15, 35, 330)]))[-2:] == pytest.approx([240, 330], abs=12)
+
+
+def test_at_a_fast_rate_a_short_p_wave_is_given_nearly_the_usual_length():
+    marks = typical(simulated(rate=120, p=[(0.15, 18, -130)], t=[(0.3, 32, 210)]))
+    assert marks[[1, 7, 8]] == pytest.approx([-130, 210, 290], abs=18)
+    assert 90 < marks[2] - marks[0] < 125
 
 
 def test_a_u_wave_is_not_part_of_t():
@@ -72,11 +80,19 @@ def test_fibrillation_is_no_p_wave():
     assert np.isnan(ek.delineate(x + 0.05 * np.sin(2 * np.pi * 6.37 * t), 250).p_peak).all()
 
 
-def test_a_t_wave_taken_for_a_beat_is_still_a_t_wave(monkeypatch):
+@pytest.mark.records("mitdb/210")
+@pytest.mark.parametrize(("start", "stop"), [(0, 120), (600, 660)])
+def test_real_fibrillation_has_few_p_waves(start, stop):
+    found = ek.delineate(ek.physionet("mitdb/210", start, stop).signal[:, 0], 360)
+    assert np.isfinite(found.p_peak).mean() < 0.1
+
+
+@pytest.mark.parametrize("mains", [50, 60])
+def test_hum_moves_no_mark(mains):
     x = simulated()
-    r, expected = ek.find_r_peaks(x, 250), table(ek.delineate(x, 250))
-    monkeypatch.setitem(ek.delineate.__globals__, "find_r_peaks", lambda *_: np.union1d(r, r[2:9] + 67))
-    np.testing.assert_array_equal(table(ek.delineate(x, 250)), expected)
+    assert typical(x + np.sin(2 * np.pi * mains * np.arange(len(x)) / 250)) == pytest.approx(
+        typical(x), abs=4
+    )
 
 
 def test_a_long_pr_leans_towards_the_usual_one_only_in_noise():

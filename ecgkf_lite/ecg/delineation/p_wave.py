@@ -1,0 +1,84 @@
+"""Find the P wave of a run of beats as one Gaussian kernel, and decide whether it is really there."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.signal import detrend
+
+from ..._arrays import Array, Indices
+from .beat_groups import Run
+from .rules import Rules
+from .waves import FAINTEST, RATE, T_DUE, TIME, Wave, bell, between, near
+
+SEARCH = (0.45, 0.13)  # s before the QRS: the search starts between these, after the last T wave
+T_GAP = 0.023  # s after that T wave's end
+EDGE = 8  # samples at each end of the search, where a whole wave has no room
+WIDTHS = np.geomspace(0.014, 0.04, 7)  # s, of the kernels that are tried
+USUAL_WIDTH = 0.024  # s, the middle one
+USUAL_LEAD = 0.143  # s from a P wave's peak to the QRS, where the search expects it
+DOUBTFUL_LEAD = 0.11  # s, the same, where cardiologists put one that is hard to see
+SWELL = 0.09  # s over which the background changes
+ANY_LINE = 1e4  # a variance so large that the background may be any straight line
+HALF_DOUBT = 0.25  # the spread of the beats' P heights, over their median, that gives half the pull
+
+COMPARED = 0.09  # s on each side of the peak, over which the beats must agree
+SMOOTHING = 0.01  # s; takes the noise off a single beat's P wave
+EVEN = 0.06  # change between RR intervals; atrial fibrillation has more
+AGREE_IF_EVEN = 0.5  # the median correlation of each beat with the others, in an even rhythm
+AGREE = 0.8  # the same in an uneven one, where the average of fibrillatory waves has a bump too
+AGREE_IF_FEW = 0.9  # the same for fewer than FEW beats, which may agree by chance
+FEW = 5
+ABSENT = 0.3  # of the usual height; a beat with less has no P wave of its own
+ABSENT_SPREADS = 4  # unless that is within this many spreads of the usual height
+SD_PER_MAD = 1.48  # for a Gaussian
+
+
+def read_p(run: Run, qrs: Wave, t: Wave | None, rules: Rules) -> tuple[Wave, Indices] | None:
+    """The single kernel that stands out best from a smooth background, and which of the beats have it."""
+    earliest = (t.off if t else T_DUE) + T_GAP - run.rr_before
+    inside = between(np.clip(earliest, qrs.on - SEARCH[0], qrs.on - SEARCH[1]), qrs.on - 1 / RATE)
+    time, y = TIME[inside], run.average[inside]
+    centres, widths, kernels, matched = _candidates(len(inside), rules.p_swell)
+    centres = centres + time[0]
+    energy = np.sum(matched * kernels, axis=0)
+    heights = y @ matched / energy
+    prior = near(qrs.on - centres, USUAL_LEAD, rules.p_spread)
+    i = np.argmax(np.abs(heights) * np.sqrt(energy) * prior)
+    if np.abs(heights[i]) <= FAINTEST * np.ptp(qrs.curve) or not _agreed(run, centres[i], qrs.on):
+        return None
+
+    shares = run.beats[:, inside] @ matched[:, i] / (energy[i] * heights[i])
+    spread = SD_PER_MAD * np.median(np.abs(shares - np.median(shares)))
+    # The less the beats agree about the wave, the further it is moved towards the usual place.
+    doubt = spread**2 / (spread**2 + HALF_DOUBT**2)
+    middle = centres[i] + rules.p_pull * doubt * (qrs.on - DOUBTFUL_LEAD - centres[i])
+    half = rules.p_half + rules.p_own * (widths[i] - USUAL_WIDTH)
+    on, off = middle - half, min(middle + half, qrs.on)
+    wave = Wave(time, heights[i] * kernels[:, i], on, np.clip(centres[i], on, off), off)
+    return wave, np.flatnonzero(shares > min(ABSENT, 1 - ABSENT_SPREADS * spread))
+
+
+def _agreed(run: Run, peak: float, stop: float) -> bool:
+    """The average of anything has some bump. A P wave is one that each beat shares with the others."""
+    if len(run.beats) < 2:
+        return False
+    rows = run.beats[:, between(peak - COMPARED, min(peak + COMPARED, stop))]
+    rows = detrend(gaussian_filter1d(rows, SMOOTHING * RATE))
+    others = rows.sum(axis=0) - rows
+    lengths = np.linalg.norm(rows, axis=1) * np.linalg.norm(others, axis=1)
+    agreement = np.median(np.sum(rows * others, axis=1) / (lengths + 1e-300))
+    if len(rows) < FEW:
+        return bool(agreement > AGREE_IF_FEW)
+    return bool(agreement > (AGREE_IF_EVEN if run.unevenness < EVEN else AGREE))
+
+
+@lru_cache(128)
+def _candidates(n: int, swell: float) -> tuple[Array, Array, Array, Array]:
+    """The centres, widths and shapes of the kernels, and those shapes with a smooth background taken away."""
+    time = np.arange(n) / RATE
+    centres, widths = (grid.ravel() for grid in np.meshgrid(time[EDGE:-EDGE], WIDTHS))
+    kernels = bell(time[:, None], centres, widths)
+    # The background is any straight line plus slow swells. This is its covariance over the noise's.
+    background = ANY_LINE * (1 + np.outer(time, time)) + swell * bell(time[:, None], time, SWELL)
+    return centres, widths, kernels, np.linalg.solve(np.eye(n) + background, kernels)
