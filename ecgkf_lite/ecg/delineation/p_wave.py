@@ -24,7 +24,7 @@ HALF_DOUBT = 0.25  # the spread of the beats' P heights, over their median, that
 
 COMPARED = 0.09  # s on each side of the peak, over which the beats must agree
 SMOOTHING = 0.01  # s; takes the noise off a single beat's P wave
-EVEN = 0.06  # change between RR intervals; atrial fibrillation has more
+EVEN = 0.04  # change between RR intervals; atrial fibrillation has more
 AGREE_IF_EVEN = 0.5  # the median correlation of each beat with the others, in an even rhythm
 AGREE = 0.8  # the same in an uneven one, where the average of fibrillatory waves has a bump too
 AGREE_IF_FEW = 0.9  # the same for fewer than FEW beats, which may agree by chance
