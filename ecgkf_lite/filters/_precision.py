@@ -44,7 +44,9 @@ def with_full_precision(run: FilterRun, F: Array, H: Array, Q: Array, R: Array, 
 def confirmed(run: FilterRun, P0: Array, sensors: list[tuple[Array, Array]]) -> FilterRun:
     """A nonlinear run, if square roots give the same covariances from each step's F, Q, H and R."""
     H, R = map(np.array, zip(*sensors, strict=True))
-    ratio = _range(run, H, R)
+    # Sigma points leave a trace of rounding in Q and R, which must not pass for a very precise sensor.
+    size = np.einsum("kij,kj->ki", np.abs(H), np.abs(run.predicted_mean))
+    ratio = _range(run, H, R, size**2 / ROOT_RANGE)
     if ratio <= _safe_range(run):
         return run
     x0, pushes, no_gate = np.zeros(len(P0)), np.zeros_like(run.mean), np.full(R.shape[1] + 1, np.inf)
@@ -74,17 +76,17 @@ def vetted(run: FilterRun, R: Array) -> FilterRun:
     return run
 
 
-def _range(run: FilterRun, H: Array, R: Array) -> float:
+def _range(run: FilterRun, H: Array, R: Array, rounding: Array | float = 0.0) -> float:
     """The largest variance that a sensor is set against, over the least that it can leave."""
     peak = np.array([variance.max() for variance in _diagonal(run.predicted_cov).T])
     H, floor = _distinct(H), _diagonal(_distinct(R))
     F, Q = _distinct(run.transition), _distinct(run.process_cov)
     for _ in peak:  # an exact sensor is limited by the process noise, which may take steps to reach it
-        if floor.all():
+        if (floor > rounding).all():
             break
-        floor = np.where(floor > 0, floor, _diagonal(H @ Q @ H.swapaxes(1, 2)))
+        floor = np.where(floor > rounding, floor, _diagonal(H @ Q @ H.swapaxes(1, 2)))
         Q = F @ Q @ F.swapaxes(1, 2)
-    return float((H**2 @ peak / np.where(floor > 0, floor, np.inf)).max())
+    return float((H**2 @ peak / np.where(floor > rounding, floor, np.inf)).max())
 
 
 def _safe_range(run: FilterRun) -> float:

@@ -204,3 +204,11 @@ def test_pandas_marks_are_kept(dtype):
     for z in (table, table.to_numpy(), table.to_numpy().tolist(), [row for _, row in table.iterrows()]):
         assert_array_equal(as_array(z, "z", missing=True), [[1, 2], [np.nan, 4]])
     assert_array_equal(as_array(table[0], "z", missing=True), [1, np.nan])
+
+
+@pytest.mark.parametrize("Q", [0, [0, 0.1], 0.1])
+@pytest.mark.parametrize("method", NONLINEAR)
+def test_an_exact_sensor_is_not_taken_for_a_vague_prior(method, Q):
+    model = ek.LinearModel([[0.9, 0.3], [0, 0.7]], [1.1, 0], Q, 0, [0.3, 0.7], 2)
+    z = [(model.H @ np.linalg.matrix_power(model.F, k) @ [1, 2]).item() for k in range(1, 6)]
+    assert_allclose(method(as_functions(model), z).mean, ek.kalman_filter(model, z).mean, atol=1e-6)
