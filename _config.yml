@@ -5,7 +5,7 @@ only_build_toc_files: true
 exclude_patterns: [.venv, .*_cache, _build, "**.ipynb_checkpoints", benchmarks, docs, instructor, tests]
 
 execute:
-  execute_notebooks: force
+  execute_notebooks: cache  # scripts/build.py fills it, and empties it when the package changes
   exclude_patterns: [book/labs/*]  # the labs need PhysioNet, so the site shows their stored outputs
   timeout: 600
   stderr_output: error

@@ -40,7 +40,7 @@ def setup() -> None:
 
 
 def build(page: str) -> None:
-    run(PYTHON.with_stem("jupyter-book"), "build", ".", "--all", "--warningiserror", "--keep-going")
+    run(PYTHON, "-m", "scripts.build")
     print(f"\nOpen {(ROOT / '_build' / 'html' / page).as_uri()}")
 
 
@@ -51,7 +51,13 @@ def book() -> None:
 
 def slides() -> None:
     """build the site, and with it a deck of slides for each chapter"""
-    build("slides")
+    build("slides/index.html")
+
+
+def pdf() -> None:
+    """build the site, and print the book and each deck as PDFs"""
+    run(PYTHON, "-m", "scripts.build")
+    run(PYTHON, "-m", "scripts.pdf")
 
 
 def test(*paths: str, quick: bool = False) -> None:
@@ -106,7 +112,7 @@ def benchmark(*names: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(required=True, metavar="command")
-    for command in (book, test, setup, slides, lab, refresh, benchmark):
+    for command in (book, test, setup, slides, pdf, lab, refresh, benchmark):
         options = commands.add_parser(command.__name__, help=command.__doc__)
         options.set_defaults(command=command, names=[])
         if command in (refresh, benchmark):

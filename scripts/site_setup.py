@@ -11,6 +11,11 @@ from docutils import nodes
 from . import colab, pictures
 from .slides.write import write_deck
 
+KERNEL_ENVIRONMENT = {
+    "ECGKF_STATIC": "1",  # `explore` then emits ready-made frames
+    "PYTHONSTARTUP": str(Path(__file__).with_name("kernel_startup.py")),
+}
+
 
 def repository_url() -> str | None:
     """The course's page on GitHub: ECGKF_REPOSITORY, else the git remote, else unknown."""
@@ -79,8 +84,7 @@ def _address_downloads(app: Any, error: Exception | None) -> None:
 
 
 def setup(app: Any) -> dict[str, bool]:
-    os.environ["ECGKF_STATIC"] = "1"  # the kernels inherit it, and `explore` then emits ready-made frames
-    os.environ["PYTHONSTARTUP"] = str(Path(__file__).with_name("kernel_startup.py"))
+    os.environ.update(KERNEL_ENVIRONMENT)
     app.connect("config-inited", lambda app, config: config.html_theme_options.update(theme_options()))
     app.connect("doctree-read", _allow_tags)
     app.connect("doctree-resolved", _link_slides)
