@@ -44,7 +44,7 @@ def each_sample(x: Array, fs: float, peaks: Indices, waves: Waves) -> Array:
     R = np.var(y - beat(phase))
     Q = [*np.zeros(16), SWAY * R, *(2 * spread / (MEMORY * fs))]
     omega = fs * np.diff(np.unwrap(phase), prepend=phase[0])
-    x0, P0 = [phase[0], y[0], *beat.parameters], np.diag([0, R, *spread])
+    x0, P0 = np.array([phase[0], y[0], *beat.parameters]), np.diag([0, R, *spread])
     model = Ekf17Model(beat, omega, fs, np.diag(Q), np.diag([1e-6, R]), x0, P0, MEMORY)
     trail, _ = ekf17_loop(settings(model), omega, model.x0, model.P0, np.column_stack([phase, y]), False)
     before, after = np.append(rr[0], rr), np.append(rr, rr[-1])
