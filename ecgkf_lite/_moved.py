@@ -9,7 +9,7 @@ from typing import Any
 # The old path, and the module that holds its names now: several, with spaces between, if it was split.
 MOVED = {
     "course.projects.examiner": "course._grading.examiner",
-    "course.projects.grader": "course._grading.grader",
+    "course.projects.grader": "course._grading.grader course._grading.batch",
     "course.projects.graft": "course._grading.graft",
     "course.projects.guard": "course._grading.guard",
     "course.projects.masters": "course._grading.masters",

@@ -12,7 +12,8 @@ def _assign(arguments: argparse.Namespace) -> None:
 
 
 def _grade(arguments: argparse.Namespace) -> None:
-    from ..course._grading.grader import Settings, grade
+    from ..course._grading.batch import grade
+    from ..course._grading.grader import Settings
     from ..course._grading.reports import feedback_folder
 
     settings = Settings(arguments.master, arguments.timeout, arguments.memory, arguments.seed)
