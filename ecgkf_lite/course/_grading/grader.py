@@ -6,7 +6,7 @@ from pathlib import Path
 from threading import Event
 
 from .graft import lift, trusted_copy
-from .masters import Master, Task, find_master
+from .masters import Master, Task, master_for
 from .notebooks import Notebook, read_notebook
 from .reports import Grade, Mark
 from .supervise import Clock, Events, supervise
@@ -26,7 +26,7 @@ def grade_file(path: Path, settings: Settings, stop: Event | None = None) -> Gra
     try:
         submission = read_notebook(path)
         blank = replace(blank, student=submission.student, project=submission.project, status="not graded")
-        master = find_master(submission.project, settings.master)
+        master = master_for(submission, settings.master)
         marks = _marks(submission, master, settings, stop or Event())
     except (ValueError, OSError, RecursionError) as error:
         return replace(blank, note=str(error))

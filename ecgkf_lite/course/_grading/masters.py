@@ -27,6 +27,7 @@ class Task:
 class Master:
     notebook: Notebook
     tasks: tuple[Task, ...]
+    path: Path
 
     @property
     def given(self) -> list[str]:
@@ -57,6 +58,20 @@ def find_master(project: str, master: Path | None = None) -> Master:
     return found
 
 
+def master_for(submission: Notebook, master: Path | None = None) -> Master:
+    """The master whose tasks this student was set. One of an earlier format is in a folder beside today's."""
+    found = find_master(submission.project, master)
+    if found.notebook.format == submission.format:
+        return found
+    earlier = found.path.parent / f"format{submission.format}" / found.path.name
+    if not earlier.is_file():
+        raise ValueError(
+            f"This hand-out claims format {submission.format}, but {found.path.name} is in format "
+            f"{found.notebook.format}. Give the master that it was made from."
+        )
+    return find_master(submission.project, earlier)
+
+
 def read_master(path: Path) -> Master:
     """Refuses a master from which a solution could leak, or whose tasks cannot be read."""
     notebook = read_notebook(path)
@@ -74,7 +89,7 @@ def read_master(path: Path) -> Master:
             tasks.append(_task(text, where))
     if not tasks or not [task.number for task in tasks] == answers == list(range(1, len(tasks) + 1)):
         raise ValueError(f"{path.name} needs one '# Answer N' cell and one check for each N = 1, 2, ...")
-    return Master(notebook, tuple(tasks))
+    return Master(notebook, tuple(tasks), path)
 
 
 def _task(text: str, where: str) -> Task:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
 
-FORMAT = 1
+FORMAT = 2  # laid out as format 1 is, but the course's own projects have other open tasks
 HEADER = re.compile(r"^# ecgkf hand-out: format (\d{1,6}), project ([a-z0-9_-]{1,40})\b", re.M)
 STUDENT = re.compile(r"^STUDENT\s*=\s*(.*)$", re.M)
 ANSWER = re.compile(r"^# Answer (\d{1,6})\b", re.M)
@@ -22,6 +22,7 @@ class Notebook:
     project: str
     student: str
     cells: tuple[tuple[str, str], ...]  # the type and the source of each
+    format: int = 1
 
     @property
     def code(self) -> dict[int, str]:
@@ -48,7 +49,7 @@ def read_notebook(path: Path) -> Notebook:
         student = None
     if not isinstance(student, str | int):
         raise ValueError(f'{path.name} does not name its student. Its first cell needs STUDENT = "the ID".')
-    return Notebook(header[2], str(student), cells)
+    return Notebook(header[2], str(student), cells, int(header[1]))
 
 
 def file_stem(project: str, student: str) -> str:

@@ -47,7 +47,7 @@ def batch(master, tmp_path_factory):
         "odd": b'{"cells": [3]}',
     }.items():
         (work / f"{name}.ipynb").write_bytes(content)
-    save(work / "later.ipynb", [CELLS[0].replace("format 1", "format 2")])
+    save(work / "later.ipynb", [CELLS[0].replace("format 1", "format 99")])
     save(work / "other.ipynb", [CELLS[0].replace("tiny", "other").replace("reader", "other")])
     save(work / ".ipynb_checkpoints" / "ada-checkpoint.ipynb", filled(master, RIGHT))
 
