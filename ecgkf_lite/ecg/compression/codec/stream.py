@@ -5,13 +5,12 @@ from __future__ import annotations
 from functools import cache
 
 import numpy as np
-from constriction import stream as entropy
 from numpy.typing import NDArray
 
 from ...._arrays import Array, Indices
+from .range_coder import TOTAL, DamagedFileError, Decoder, Encoder
 from .wavelet import Integers
 
-TOTAL = 1 << 24  # the range coder's probabilities are whole numbers out of this
 # A magnitude is sent as a token, which names its interval between two EDGES, and then its place in that.
 EDGES = np.array([0, 1, *(m << e for e in range(22) for m in (2, 3)), 1 << 23], np.int64)
 SPANS = np.diff(EDGES)
@@ -20,25 +19,8 @@ FINE = 1 << 12
 CONTEXTS = np.array([m << e for e in range(33) for m in (2, 3)], np.int64)
 SEEN = 1 << 16  # what one value adds to its token's count
 PRIOR = 96
-SPAN_BITS = np.log2(SPANS) + (EDGES[:-1] > 0)  # the place in the interval, and the sign
+SPAN_BITS = np.array([0, *(span.bit_length() for span in SPANS[1:].tolist())], np.int64)  # place and sign
 PRICE = 0.12  # of a bit, in squared steps of the quantiser
-
-
-class DamagedFileError(ValueError):
-    """The bytes given to `decompress` are not a whole, sound compressed ECG.
-
-    It is a `ValueError`, and its message says what is wrong.
-
-    Examples
-    --------
-    >>> import ecgkf_lite as ek
-    >>> data = ek.compress([0.0, 1.0, 0.5], fs=360)
-    >>> try:
-    ...     ek.decompress(data[:-1])
-    ... except ek.ecg.DamagedFileError as error:
-    ...     print(error)
-    data is cut short or damaged: its checksum is wrong. Get another copy.
-    """
 
 
 @cache
@@ -64,11 +46,11 @@ class Stream:
         context = np.maximum(np.searchsorted(CONTEXTS, expected, "right") - 1, 0)
         return [(c, np.flatnonzero(context == c)) for c in np.flatnonzero(np.bincount(context)).tolist()]
 
-    def spare(self, context: int) -> Integers:
-        """Each token's share of TOTAL, less the 1 that the coder gives to every token."""
+    def shares(self, context: int) -> Integers:
+        """Each token's share of TOTAL. It is at least 1, so that any token can be sent."""
         counts = self.counts[context]
-        shares = counts * (TOTAL - len(SPANS)) // counts.sum()
-        shares[0] += TOTAL - len(SPANS) - shares.sum()
+        shares = 1 + counts * (TOTAL - len(SPANS)) // counts.sum()
+        shares[0] += TOTAL - shares.sum()
         return shares
 
     def learn(self, context: int, tokens: NDArray) -> None:
@@ -77,15 +59,10 @@ class Stream:
             self.counts[context] >>= 1
 
 
-def _model(spare: Integers) -> object:
-    # These add up to exactly what the library shares out, so it scales them by 1 and rounds nothing.
-    return entropy.model.Categorical(spare.astype(float), perfect=False)
-
-
 class Writer(Stream):
     def __init__(self) -> None:
         super().__init__()
-        self.coder = entropy.queue.RangeEncoder()
+        self.coder = Encoder()
         self.bits = 0.0  # written so far, but for the rounding up to a whole word
 
     def rehearsal(self) -> Writer:
@@ -108,7 +85,7 @@ class Writer(Stream):
         self._uniform(value, 1)
 
     def raw(self, data: bytes) -> None:
-        self.coder.encode(np.frombuffer(data, np.uint8).astype(np.int32), entropy.model.Uniform(256))
+        self.coder.bits(np.frombuffer(data, np.uint8), np.full(len(data), 8))
         self.bits += 8 * len(data)
 
     def values(self, wanted: Array | Integers, expected: Integers) -> Integers:
@@ -117,34 +94,33 @@ class Writer(Stream):
         magnitude = np.minimum(np.round(size), EDGES[-1] - 1).astype(np.int64)
         tokens = np.searchsorted(EDGES, magnitude, "right") - 1
         for context, at in self.groups(expected):
-            spare = self.spare(context)
-            bits = np.log2(TOTAL / (spare + 1)) + SPAN_BITS
+            shares = self.shares(context)
+            bits = np.log2(TOTAL / shares) + SPAN_BITS
             if wanted.dtype.kind == "f":
                 less = np.maximum(magnitude[at] - 1, 0)
                 lesser = np.searchsorted(EDGES, less, "right") - 1
                 worse = (size[at] - less) ** 2 - (size[at] - magnitude[at]) ** 2
                 cheap = worse < PRICE * (bits[tokens[at]] - bits[lesser])
                 magnitude[at[cheap]], tokens[at[cheap]] = less[cheap], lesser[cheap]
-            self.coder.encode(tokens[at].astype(np.int32), _model(spare))
+            self.coder.symbols(tokens[at], shares)
             self.learn(context, tokens[at])
             self.bits += bits[tokens[at]].sum()
         rest = 2 * (magnitude - EDGES[tokens]) + (wanted < 0)
-        sizes = 2 * SPANS[tokens[tokens > 0]]
-        self.coder.encode(rest[tokens > 0].astype(np.int32), entropy.model.Uniform(), sizes.astype(np.int32))
+        self.coder.bits(rest[tokens > 0], SPAN_BITS[tokens[tokens > 0]])
         return np.where(wanted < 0, -magnitude, magnitude)
 
     def finish(self) -> bytes:
-        return self.coder.get_compressed().astype(">u4").tobytes()
+        return self.coder.finish()
 
     def _uniform(self, value: int, bits: int) -> None:
-        self.coder.encode(value % (1 << bits), entropy.model.Uniform(1 << bits))
+        self.coder.bits([value % (1 << bits)], [bits])
         self.bits += bits
 
 
 class Reader(Stream):
     def __init__(self, data: bytes) -> None:
         super().__init__()
-        self.coder = entropy.queue.RangeDecoder(np.frombuffer(data, ">u4").astype(np.uint32))
+        self.coder = Decoder(data)
 
     def number(self, what: str, least: int = 0, most: int = 2**63) -> int:
         length, value = self._uniform(6), 0
@@ -163,24 +139,16 @@ class Reader(Stream):
         return bool(self._uniform(1))
 
     def raw(self, size: int) -> bytes:
-        return self._decode(entropy.model.Uniform(256), size).astype(np.uint8).tobytes()
+        return self.coder.bits(np.full(size, 8)).astype(np.uint8).tobytes()
 
     def values(self, expected: Integers) -> Integers:
         tokens = np.zeros(len(expected), np.int64)
         for context, at in self.groups(expected):
-            tokens[at] = self._decode(_model(self.spare(context)), len(at))
+            tokens[at] = self.coder.symbols(len(at), self.shares(context))
             self.learn(context, tokens[at])
         rest = np.zeros(len(tokens), np.int64)
-        rest[tokens > 0] = self._decode(
-            entropy.model.Uniform(), 2 * SPANS[tokens[tokens > 0]].astype(np.int32)
-        )
+        rest[tokens > 0] = self.coder.bits(SPAN_BITS[tokens[tokens > 0]])
         return (EDGES[tokens] + rest // 2) * (1 - 2 * (rest % 2))
 
     def _uniform(self, bits: int) -> int:
-        return int(self._decode(entropy.model.Uniform(1 << bits), 1)[0])
-
-    def _decode(self, *arguments: object) -> NDArray:
-        try:
-            return self.coder.decode(*arguments)
-        except AssertionError:  # the library's way of saying so
-            raise DamagedFileError("it holds a code that stands for nothing") from None
+        return int(self.coder.bits([bits])[0])
