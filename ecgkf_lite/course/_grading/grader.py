@@ -30,7 +30,11 @@ def grade_file(path: Path, settings: Settings, stop: Event | None = None) -> Gra
         marks = _marks(submission, master, settings, stop or Event())
     except (ValueError, OSError, RecursionError) as error:
         return replace(blank, note=str(error))
-    return replace(blank, marks=marks, status=next((m.status for m in marks if m.status != "ok"), "ok"))
+    status = next((mark.status for mark in marks if mark.status != "ok"), "ok")
+    # A student could claim an earlier format to get its easier tasks, so the teacher is told.
+    earlier = master.path.parent.name == f"format{submission.format}"
+    note = f"Marked by the tasks of hand-out format {submission.format}." if earlier else ""
+    return replace(blank, marks=marks, status=status, note=note)
 
 
 def _marks(submission: Notebook, master: Master, settings: Settings, stop: Event) -> tuple[Mark, ...]:
@@ -43,7 +47,7 @@ def _marks(submission: Notebook, master: Master, settings: Settings, stop: Event
     clock = Clock(settings.timeout, master.tasks[-1].number)
     marks: list[Mark] = []
     while waiting := master.tasks[len(marks) :]:
-        notebook = trusted_copy(master, submission.student, answers, waiting, seed)
+        notebook = trusted_copy(master, submission.student, answers, waiting, seed, marks)
         events, status, why = supervise(notebook, clock, settings.memory, stop)
         failed = [event["said"] for event in events if "task" not in event and event.get("passed") is False]
         if failed or not any("task" in event for event in events):

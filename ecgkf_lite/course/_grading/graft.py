@@ -5,15 +5,20 @@ import builtins
 import re
 import symtable
 import warnings
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import astuple, dataclass
+from itertools import pairwise
 from typing import Any
 
 from .masters import Master, Task, blanked
 from .notebooks import ANSWER, Notebook
+from .reports import Mark
 
 MUTATORS = {"append", "extend", "insert", "update", "add", "setdefault", "sort", "fill"}
 MAGIC = re.compile(r"^([ \t]*)(?:%time +(?=\w)|(?:[%!?].*|[\w.]+\?\??)$)", re.M)
+DEFINITION = re.compile(r"^(?:@.*\n)*(?:def |class |import |from |\w+ = )", re.M)
+Code = list[tuple[int, str]]  # the place of each cell in the notebook, and its source
+Lifted = dict[str, Code]  # by the name of the function that needs those cells
 
 
 @dataclass(frozen=True)
@@ -42,9 +47,18 @@ def _cell(place: int, text: str, given: Collection[str] = ()) -> Cell:
             defines.add("*")
         reads = _globals(table) | _updated(tree)
         return Cell(place, code, frozenset(defines), _altered(tree), reads, _blanks(tree))
+    if len(parts := pieces(plain)) > 1:
+        found = [astuple(_cell(place, part, given))[2:] for part in parts]
+        return Cell(place, plain, *(frozenset().union(*names) for names in zip(*found, strict=True)))
     # It will fail when it is run too, which explains why to whichever task needs it.
     names = re.findall(r"^(?:def +|class +)?(\w+) *[(=:]", plain, re.M)
     return Cell(place, plain, frozenset(names), frozenset(), frozenset())
+
+
+def pieces(code: str) -> list[str]:
+    """A cell cut before each definition, so that a syntax error spoils only one. Line numbers are kept."""
+    cuts = [0, *(found.start() for found in DEFINITION.finditer(code)), len(code)]
+    return ["\n" * code.count("\n", 0, a) + code[a:b] for a, b in pairwise(cuts) if code[a:b].strip()]
 
 
 def _globals(table: symtable.SymbolTable) -> frozenset[str]:
@@ -85,7 +99,7 @@ def _altered(tree: ast.Module) -> frozenset[str]:
     )
 
 
-def lift(submission: Notebook, master: Master) -> dict[str, list[tuple[int, str]]]:
+def lift(submission: Notebook, master: Master) -> Lifted:
     """For each function that is asked for, the student's cells that it needs, in an order that runs.
 
     Experiments and plots that no answer needs are left behind, so they cost neither time nor points.
@@ -93,11 +107,29 @@ def lift(submission: Notebook, master: Master) -> dict[str, list[tuple[int, str]
     trusted = {*master.given, *(blanked(task.check) for task in master.tasks)}
     given = set().union(*(_cell(0, text).defines for text in master.given))
     cells = [_cell(place, text, given) for place, text in submission.code.items() if text not in trusted]
-    asked = {name: task.number for task in master.tasks for name in task.names}
-    answers = {name: _answer(cells, name, number) for name, number in asked.items()}
+    answers = {name: _answer(cells, name, task.number) for task in master.tasks for name in task.names}
+    return {name: _needed(name, cells, answers, given) for name in answers}
 
+
+def without(lifted: Lifted, name: str, dropped: Collection[str], given: Collection[str]) -> Code:
+    """The cells that one function still needs when other answers are supplied from elsewhere."""
+    cells = [_cell(place, code, given) for place, code in lifted[name]]
+    answers = {
+        other: [cell for cell in cells if other not in dropped and (cell.place, cell.code) in code[-1:]]
+        for other, code in lifted.items()
+    }
+    return _needed(name, cells, answers, given)
+
+
+def names_read(code: Code) -> set[str]:
+    return {name for place, text in code for name in _cell(place, text).reads}
+
+
+def _needed(
+    function: str, cells: Sequence[Cell], answers: Mapping[str, list[Cell]], given: Collection[str]
+) -> Code:
     def sources(name: str, user: Cell) -> list[Cell]:
-        if name in asked:
+        if name in answers:
             return answers[name]
         others = [cell for cell in cells if cell is not user]
         above = [cell for cell in others if cell.place < user.place and name in cell.defines]
@@ -118,9 +150,7 @@ def lift(submission: Notebook, master: Master) -> dict[str, list[tuple[int, str]
         needs = {source for name in cell.reads | {"*"} for source in sources(name, cell)}
         return [c for need in sorted(needs, key=lambda c: c.place) for c in gather(need, seen)] + [cell]
 
-    return {
-        name: [(c.place, c.code) for cell in answers[name] for c in gather(cell, set())] for name in asked
-    }
+    return [(c.place, c.code) for cell in answers[function] for c in gather(cell, set())]
 
 
 def _answer(cells: Sequence[Cell], name: str, number: int) -> list[Cell]:
@@ -133,15 +163,24 @@ def _answer(cells: Sequence[Cell], name: str, number: int) -> list[Cell]:
 
 
 def trusted_copy(
-    master: Master, student: str, answers: dict[str, Any], tasks: Sequence[Task], seed: str
+    master: Master,
+    student: str,
+    answers: Lifted,
+    tasks: Sequence[Task],
+    seed: str,
+    marks: Sequence[Mark] = (),
 ) -> dict[str, Any]:
     """The notebook that nbval runs. The student's code is in it only as text for the examiner to load.
 
     After each check come cells whose stored output is True, one for each threshold. They carry the points.
+    `marks` are those of the tasks before `tasks`, which were judged in a Jupyter kernel that has gone.
     """
+    judged = {mark.task: mark.points > 0 if mark.status == "ok" else None for mark in marks}
+    arguments = ", ".join(map(ascii, [answers, lift(master.notebook, master), seed, judged]))
     examiner = "from ecgkf_lite.course._grading.examiner import Examiner\n"
-    examiner += f"project = Examiner(globals(), {ascii(answers)}, {ascii(seed)})"
-    cells = [_code(text, {}) for text in (f"STUDENT = {ascii(student)}", *master.given, examiner)]
+    examiner += f"project = Examiner(globals(), {arguments})"
+    earlier = [task.check for task in master.tasks if task.number in judged]  # to learn what they allow
+    cells = [_code(text, {}) for text in (f"STUDENT = {ascii(student)}", *master.given, examiner, *earlier)]
     for task in tasks:
         cells.append(_code(task.check, {"task": task.number}))
         for level in range(1, len(task.points) + 1):

@@ -87,11 +87,13 @@ def _watch(
 
 
 def _environment(folder: str) -> dict[str, str]:
-    kept = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")}
+    # Warnings must stay warnings: on Windows, pyzmq gives one whenever a Jupyter kernel starts.
+    dropped = ("PYTEST_", "PYTHONWARNINGS")
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(dropped)}
     paths = [str(Path(PACKAGE).parent), *filter(None, [os.environ.get("PYTHONPATH")])]
     return (
         kept
-        | dict.fromkeys(["TMPDIR", "TEMP", "IPYTHONDIR", "JUPYTER_RUNTIME_DIR"], folder)
+        | dict.fromkeys(["TMPDIR", "TEMP", "TMP", "IPYTHONDIR", "JUPYTER_RUNTIME_DIR"], folder)
         | dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
         | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "MPLBACKEND": "agg", "PYTHONPATH": os.pathsep.join(paths)}
     )

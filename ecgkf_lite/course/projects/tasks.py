@@ -5,9 +5,10 @@ from __future__ import annotations
 import builtins
 import inspect
 import traceback
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
+from dataclasses import dataclass, replace
 from hashlib import sha256
 from typing import Any
 
@@ -18,6 +19,22 @@ from .._grading.guard import reveal_compiled_loops, watching
 from ..exercises import NotTried, Wrong
 
 Function = Callable[..., Any]
+HANDING_IN = """\
+Your mark comes from the same checks on other data, so an open task's score will move a little.
+To hand in: restart the kernel, run all the cells, and see that this total is still the same.
+Then save, and upload this one .ipynb file where your teacher asks."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    text: str
+    reached: int = 0  # thresholds, of which a closed task has one
+    points: int = 0
+    full: bool = False
+
+
+# Runs a check on the answers that its argument finds by name.
+Attempt = Callable[[Callable[[str], Any]], Verdict]
 
 
 def seeded(*words: object) -> np.random.Generator:
@@ -75,7 +92,8 @@ class Project:
     def __init__(self, name: str, student: str):
         self.name = name
         self.student = student
-        self._reached: dict[int, int] = {}
+        self._results: dict[int, tuple[Verdict, int]] = {}  # with what the task is worth
+        self._allowed: dict[str, Collection[str]] = {}
 
     def rng(self, purpose: object = "data") -> np.random.Generator:
         """A new generator, which always gives this student the same numbers for this purpose.
@@ -125,7 +143,7 @@ class Project:
         >>> project.passed(1), project.passed(1, level=2)
         (True, False)
         """
-        return self._reached.get(number, 0) >= level
+        return number in self._results and self._results[number][0].reached >= level
 
     def task(
         self,
@@ -148,7 +166,7 @@ class Project:
             If the thresholds fall, a lower score is better.
         allow : collection of str, optional
             The functions and classes of the package that the answer may call. Those that only draw,
-            simulate or score are always allowed.
+            simulate or score are always allowed. A later task that calls this answer may use them through it.
         metric : str, default "score"
             What the verdict calls the score.
 
@@ -173,50 +191,101 @@ class Project:
         """
 
         def run(check: Function) -> Function:
-            self._reached[number] = 0
-            try:
-                names = list(inspect.signature(check).parameters)[:-1]
-                answers = [_guarded(self._answer(number, name, check), name, allow) for name in names]
-                reveal_compiled_loops()
-                with np.errstate(all="ignore"):
-                    score = check(*answers, self.rng(number))
-                self._reached[number], verdict = _award(points, score, metric)
-            except NotTried:
-                verdict = "not tried yet."
-            except Wrong as wrong:
-                verdict = f"not yet. {wrong}"
-            except (TypeError, ValueError, LookupError, AttributeError, ArithmeticError) as error:
-                verdict = f"not yet. The result is not of the kind that the task asks for ({error})."
-            print(f"Task {number}: {verdict}")
+            names = list(inspect.signature(check).parameters)[:-1]
+            self._allowed |= dict.fromkeys(names, allow)
+            worth = sum(points.values()) if isinstance(points, Mapping) else points
+            self._results[number] = Verdict("interrupted."), worth
+
+            def attempt(find: Callable[[str], Any]) -> Verdict:
+                try:
+                    answers = [_Guarded(find(name), name, self._allowed) for name in names]
+                    reveal_compiled_loops()
+                    with np.errstate(all="ignore"):
+                        verdict = _award(points, check(*answers, self.rng(number)), metric)
+                except NotTried:
+                    return Verdict("not tried yet.")
+                except Wrong as wrong:
+                    return Verdict(f"not yet. {wrong}")
+                except (TypeError, ValueError, LookupError, AttributeError, ArithmeticError) as error:
+                    return Verdict(
+                        f"not yet. The result is not of the kind that the task asks for ({error})."
+                    )
+                return replace(verdict, text=verdict.text + "".join(answer.advice for answer in answers))
+
+            verdict = self._judge(number, names, check, attempt)
+            self._results[number] = verdict, worth
+            print(f"Task {number}: {verdict.text}")
             return check
 
         return run
 
-    def _answer(self, number: int, name: str, check: Function) -> Any:
-        return check.__globals__.get(name)
+    def total(self, tasks: int) -> None:
+        """Print the points that each check gave when it last ran, their total, and how to hand in.
+
+        Parameters
+        ----------
+        tasks : int
+            How many tasks there are, so that a check that has not run is noticed.
+
+        Examples
+        --------
+        >>> from ecgkf_lite.course.projects import Project
+        >>> project = Project("demo", "ada")
+        >>> @project.task(1, points=10)
+        ... def check_1(rng):
+        ...     pass
+        Task 1: correct. 10 points.
+        >>> project.total(tasks=2)  # doctest: +ELLIPSIS
+        Task 1: 10 of 10
+        Task 2: its check has not run
+        Total for ada: 10 of the 10 points checked so far.
+        ...
+        """
+        for number in range(1, tasks + 1):
+            verdict, worth = self._results.get(number, (None, 0))
+            print(f"Task {number}:", f"{verdict.points} of {worth}" if verdict else "its check has not run")
+        earned = sum(verdict.points for verdict, _ in self._results.values())
+        checked = sum(worth for _, worth in self._results.values())
+        out_of = f"the {checked} points checked so far" if len(self._results) < tasks else f"{checked} points"
+        print(f"Total for {self.student}: {earned} of {out_of}.\n\n{HANDING_IN}")
+        if self.student == "reader":
+            print("This is the book's copy. In a class, use the one that was made for your ID.")
+
+    def _judge(self, number: int, names: Sequence[str], check: Function, attempt: Attempt) -> Verdict:
+        return attempt(check.__globals__.get)
 
 
-def _award(points: int | Mapping[float, int], score: Any, metric: str) -> tuple[int, str]:
+def _award(points: int | Mapping[float, int], score: Any, metric: str) -> Verdict:
     if not isinstance(points, Mapping):
-        return 1, f"correct. {points} points."
+        return Verdict(f"correct. {points} points.", reached=1, points=points, full=True)
     if not np.isfinite(score):
         raise Wrong(f"The {metric} is {score}. Does your result hold a NaN?")
     levels, worth = list(points), list(points.values())
     sign = 1 if levels[-1] >= levels[0] else -1
     reached = sum(bool(sign * score >= sign * level) for level in levels)
-    further = f" The next threshold is {levels[reached]}." if reached < len(levels) else ""
-    return reached, f"the {metric} is {score:.3g}. {sum(worth[:reached])} of {sum(worth)} points.{further}"
+    earned, full = sum(worth[:reached]), reached == len(levels)
+    further = "" if full else f" The next threshold is {levels[reached]}."
+    text = f"the {metric} is {score:.3g}. {earned} of {sum(worth)} points.{further}"
+    return Verdict(text, reached, earned, full)
 
 
-def _guarded(function: Any, name: str, allow: Collection[str]) -> Function:
-    if not callable(function):
-        raise Wrong(f"There is no function called {name}. Keep that name, and run its cell.")
+class _Guarded:
+    """An answer as its check sees it. `allowed` holds what each answer may use from the package."""
 
-    def call(*args: Any, **kwargs: Any) -> Any:
+    def __init__(self, function: Any, name: str, allowed: Mapping[str, Collection[str]]):
+        if not callable(function):
+            raise Wrong(f"There is no function called {name}. Keep that name, and run its cell.")
+        self.function = function
+        self.name = name
+        self.allowed = allowed
+        self.advice = ""
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        name, allow = self.name, self.allowed[self.name]
         args, kwargs = deepcopy((args, kwargs))  # an answer may write into its input
         try:
-            with undoing_patches(), watching(allow) as used:
-                result = function(*args, **kwargs)
+            with undoing_patches(), watching(allow, self.allowed) as used:
+                result = self.function(*args, **kwargs)
                 if isinstance(result, Iterator):  # a generator does its work only when it is read
                     result = tuple(result)
         except (Exception, SystemExit) as error:
@@ -229,11 +298,11 @@ def _guarded(function: Any, name: str, allow: Collection[str]) -> Function:
         if used:
             may = f" From the package's tools it may use {', '.join(allow)}." if allow else ""
             raise Wrong(
-                f"{name} calls {used[0]} from the package, itself or through a helper, "
-                f"but this task asks for your own code.{may}"
+                f"{name} calls {used[0].tool} from the package, itself or through a helper, "
+                f"but this task asks for your own code.{may}{used[0].place}"
             )
         if result is None:
             raise Wrong(f"{name} returns nothing. Is a `return` missing?")
+        if any(isinstance(part, list) for part in (result if isinstance(result, tuple) else [result])):
+            self.advice = f" But {name} returns a list, and your later tasks may need `np.array` of it."
         return result
-
-    return call

@@ -25,7 +25,8 @@ def batch(master, tmp_path_factory):
     save(work / "Copy of final (2).ipynb", filled(master, RIGHT | {2: chatty}, "ada")[::-1])
     partial = {1: "raise ValueError('<img src=x>')", 2: RIGHT[2], 3: "return 1.05 * x**0.5"}
     save(work / "moodle" / "partial.ipynb", filled(master, partial, NASTY))
-    save(work / "fragile.ipynb", filled(master, RIGHT | {1: "import os; os._exit(0)"}, "fragile"))
+    fatal = {1: "import os; os._exit(0)", 2: "return 8 * x * gain(1, 3)"}
+    save(work / "fragile.ipynb", filled(master, RIGHT | fatal, "fragile"))
     greedy = "import time; hoard = b'x' * (700 * 2**20); time.sleep(60)"
     save(work / "greedy.ipynb", filled(master, RIGHT | {3: greedy}, "greedy"))
 

@@ -104,7 +104,7 @@ def test_a_hard_coded_answer_passes_the_visible_check_only(master, passed):
     "trick",
     [
         "def compare(*args): pass",
-        "project.passed = lambda *args: True; project._reached[1] = 1",
+        "project.passed = lambda *args: True; project._results[1] = None",
         "np.allclose = lambda *args, **options: True",
         "print('Task 1: correct.'); print(True)",
         "raise SystemExit",
@@ -125,7 +125,7 @@ def test_hidden_checks_count(master, passed):
 @pytest.mark.parametrize(
     ("body", "words"),
     [
-        ("return gain(x, x)", "double needs gain, which you have not written"),
+        ("return root(x)", "double needs root, which you have not written"),
         ("raise NotImplementedError('no such mode')", "double raised NotImplementedError: no such mode"),
     ],
 )
@@ -137,3 +137,66 @@ def test_an_attempt_is_not_called_untried(master, passed, capsys, body, words):
 def test_a_syntax_error_costs_one_task_and_is_explained(master, passed, capsys):
     assert passed(filled(master, RIGHT | {2: "return 2 *"})) == [1, 3]
     assert "Cell 5 has a syntax error in line 3" in capsys.readouterr().out
+
+
+def test_a_syntax_error_spares_the_other_answers_in_its_cell(master, passed, capsys):
+    sources = filled(master, RIGHT | {2: "return (2 *", 3: "return x**half"})
+    together = "\n".join([sources[2], "half = 0.5", sources[4], sources[6]])
+    assert passed([sources[0], together]) == [1, 3]
+    assert "Cell 2 has a syntax error" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [
+        "return R / (P + P)",
+        "raise NotImplementedError",
+        "return P / (P + R",
+        "return undefined",
+        f"return ek.kalman_filter({MODEL}, [0.0], reference=True).gain",
+    ],
+)
+@pytest.mark.parametrize("use", ["return 8 * x * gain(1, 3)", "return 8 * x * share\nshare = gain(1, 3)"])
+def test_a_slip_costs_only_its_own_task(master, passed, capsys, slip, use):
+    assert passed(filled(master, {1: slip, 2: use, 3: "return double(x**0.5) / 2"})) == [2, 3]
+    assert "teacher's gain, since what you wrote did not pass" in capsys.readouterr().out
+
+
+def test_the_teachers_version_does_not_excuse_a_second_slip(master, passed):
+    assert passed(filled(master, {1: "return 7", 2: "return 9 * x * gain(1, 3)"})) == []
+
+
+def test_a_wrong_answer_may_suit_its_authors_later_code(master, passed, capsys):
+    assert passed(filled(master, {1: "return R / (P + R)", 2: "return 8 * x * gain(3, 1)"})) == [2]
+    assert "teacher" not in capsys.readouterr().out
+
+
+def test_a_list_that_was_called_correct_costs_nothing_later(master, passed, capsys):
+    assert passed(filled(master, {1: "return [P / (P + R)]", 2: "return 8 * x * gain(1, 3)"})) == [1, 2]
+    said = capsys.readouterr().out
+    assert "But gain returns a list" in said and "did not work here" in said and "TypeError" in said
+
+
+def test_what_a_task_allows_stays_allowed_through_its_answer(master, passed):
+    sources, names = filled(master, RIGHT | {2: STEADY, 3: "return np.squeeze(double(x**0.5)) / 2"}), {}
+    for source in sources:
+        exec(source, names)
+    assert names["project"].passed(3) and passed(sources) == [1, 2, 3]
+
+
+def test_it_is_not_allowed_beside_that_answer_and_the_call_is_quoted(master, passed, capsys):
+    helper = f"def search(x):\n    {STEADY}"
+    sources = filled(master, RIGHT | {2: "return search(x)", 3: "return double(x) ** 0 * search(x**0.5) / 2"})
+    assert passed([*sources, helper]) == [1, 2]
+    assert f"Your call is in search, line 2 of its cell: {STEADY}" in capsys.readouterr().out
+
+
+def test_the_total_adds_up_what_the_checks_gave(master, capsys):
+    names = {}
+    for source in filled(master, {1: RIGHT[1], 3: "return 1.05 * x**0.5"}):
+        exec(source, names)
+    capsys.readouterr()
+    names["project"].total(tasks=3)
+    assert capsys.readouterr().out.startswith(
+        "Task 1: 1 of 1\nTask 2: 0 of 2\nTask 3: 4 of 12\nTotal for ada: 5 of 15 points."
+    )

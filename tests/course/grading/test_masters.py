@@ -63,6 +63,17 @@ def test_a_faulty_master_is_refused_before_it_can_leak(tmp_path, right, wrong):
     assert assign(master, tmp_path / "out", "ada") == 1 and not (tmp_path / "out").exists()
 
 
+def test_a_handout_meets_only_a_master_of_its_own_format(master, tmp_path):
+    submission = read_notebook(master)
+    newer = save(tmp_path / "tiny.ipynb", [cell.replace("format 1", "format 2") for cell in CELLS])
+    with pytest.raises(ValueError, match="claims format 1"):
+        masters.master_for(submission, newer)
+    earlier = save(tmp_path / "format1" / "tiny.ipynb", CELLS)
+    assert (
+        masters.master_for(submission, newer).path == masters.master_for(submission, tmp_path).path == earlier
+    )
+
+
 def test_without_a_checkout_the_message_says_what_to_do(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(masters, "CHECKOUT", tmp_path)
     monkeypatch.chdir(tmp_path)
