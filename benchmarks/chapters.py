@@ -1,12 +1,11 @@
 """What each chapter costs on one core, as on Binder: its time, its memory, and each slider update's time.
 
 Each runs in a process of its own, imports included, with the kernels already compiled. Every slider then
-visits each of its positions. Times are by the clock, so run this on an idle machine. It needs Linux.
+visits each of its positions. Times are by the clock, so run this on an idle machine.
 """
 
 import json
 import os
-import resource
 import subprocess
 import sys
 import time
@@ -15,11 +14,13 @@ from statistics import median
 from typing import Any
 from unittest.mock import patch
 
+from .process import keep_to_one_core, peak_bytes
+
 BOOK = Path(__file__).parents[1] / "book"
 
 
 def measure(path: Path) -> dict[str, object]:
-    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    keep_to_one_core()
     os.chdir(path.parent)
     start = time.perf_counter()
     from ecgkf_lite.course import figures, sliders
@@ -47,7 +48,7 @@ def measure(path: Path) -> dict[str, object]:
     return {
         "chapter": path.stem,
         "seconds": round(seconds, 1),
-        "peak MB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024,
+        "peak MB": peak_bytes() // 2**20,
         "median ms of the slowest widget": round(max(map(median, updates))),
         "slowest update ms": round(max(map(max, updates))),
     }

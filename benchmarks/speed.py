@@ -31,13 +31,14 @@ from .common import FS, save
 
 Row = dict[str, object]
 DAY = """
-import resource, time, numpy as np, ecgkf_lite as ek
+import time, numpy as np, ecgkf_lite as ek
+from benchmarks.process import peak_bytes
 half_hour = ek.physionet("mitdb/119", 0, 1800).signal[:, 0]
 for x in half_hour[:9000], half_hour, np.tile(half_hour, 48):
     start = time.process_time()
     ek.denoise(x, 360)
     print(time.process_time() - start)
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9)
+print(peak_bytes() / 1e9)
 """
 FIRST = """
 import time, ecgkf_lite as ek
