@@ -2,15 +2,18 @@
 
 import csv
 import io
-from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from html import escape
+from itertools import count
 from pathlib import Path
+from tempfile import mkdtemp
 
 from ...data._files.atomic import write_atomically
 from .notebooks import file_stem
 
+LISTED = 4  # names in a sentence, before "and 3 more"
 PAGE = """<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -47,7 +50,10 @@ class Grade:
     file: str
     status: str
     marks: tuple[Mark, ...] = ()
-    note: str = ""
+    note: str = ""  # why there are no marks
+    flags: tuple[str, ...] = ()  # for the teacher only
+    name: str = ""
+    platform_id: str = ""
 
     @property
     def score(self) -> int:
@@ -62,39 +68,77 @@ def feedback_folder(output: Path) -> Path:
     return output.with_name(f"{output.stem}-feedback")
 
 
-def write_reports(grades: Sequence[Grade], output: Path) -> None:
-    """One row and one page for each submission. Two from the same student are both kept, with a note."""
+def write_reports(grades: Sequence[Grade], output: Path) -> Path:
+    """One row and one page for each submission. Returns where the table went."""
     folder = feedback_folder(output)
-    folder.mkdir(exist_ok=True)
     tasks = [f"task_{n + 1}" for n in range(max(len(grade.marks) for grade in grades))]
     text = io.StringIO()
     table = csv.writer(text)
-    table.writerow(["student", "project", "score", "max_score", "status", *tasks, "file", "feedback", "note"])
-    copies = Counter((grade.project, grade.student) for grade in grades)
+    last = ["file", "feedback", "note", "name", "platform_id"]
+    table.writerow(["student", "project", "score", "max_score", "status", *tasks, *last])
     taken = set()
     for grade in grades:
-        stem = file_stem(grade.project or "unreadable", grade.student)
-        while stem.lower() in taken:
-            stem += "+"
-        taken.add(stem.lower())
-        _write(folder / f"{stem}.html", _page(grade))
-        twice = (
-            "This student has more than one submission." if copies[grade.project, grade.student] > 1 else ""
-        )
+        link = ""
+        if grade.file:
+            stem = file_stem(grade.project or "unreadable", grade.student)
+            while stem.lower() in taken:
+                stem = f"{file_stem(grade.project or 'unreadable', grade.student)}+{len(taken)}"
+            taken.add(stem.lower())
+            page = save(folder / f"{stem}.html", as_page(grade))
+            link = f"{folder.name}/{page.name}" if page.parent == folder else str(page)
         points = [mark.points for mark in grade.marks] + [""] * (len(tasks) - len(grade.marks))
         row = [grade.student, grade.project, grade.score, grade.max_score, grade.status, *points]
-        row += [grade.file, f"{folder.name}/{stem}.html", f"{grade.note} {twice}".strip()]
+        row += [grade.file, link, remarks(grade), grade.name, grade.platform_id]
         table.writerow(map(_inert, row))
-    _write(output, text.getvalue())
+    return save(output, text.getvalue().encode())
+
+
+def save(path: Path, content: bytes) -> Path:
+    """Windows cannot replace a file that is open in Excel. A finished run then takes the next free name."""
+    names = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
+    for place in (path, next(name for name in names if not name.exists())):
+        with suppress(OSError):
+            place.parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(place, content)
+            return place
+    place = Path(mkdtemp(prefix="ecgkf-")) / path.name
+    place.write_bytes(content)
+    return place
+
+
+def remarks(grade: Grade) -> str:
+    return " ".join((grade.note, *grade.flags)).strip()
+
+
+def listed(names: Sequence[str]) -> str:
+    names = list(dict.fromkeys(names))
+    return ", ".join(names[:LISTED]) + (f" and {len(names) - LISTED} more" if len(names) > LISTED else "")
+
+
+def printable(text: str) -> str:
+    """One line, with nothing that a terminal would obey."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _inert(value: object) -> str:
     """A spreadsheet would run a cell that starts like a formula."""
-    text = "".join(letter if letter.isprintable() else " " for letter in str(value))
+    text = printable(str(value))
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
-def _page(grade: Grade) -> str:
+def as_text(grade: Grade) -> str:
+    """The marks for each task, and what its check said."""
+    if not grade.marks:
+        return printable(f"{grade.file} could not be graded. {grade.note}")
+    lines = [f"{grade.student}: {grade.project}"]
+    for mark in grade.marks:
+        lines.append(f"Task {mark.task} ({', '.join(mark.names)}): {mark.points} of {mark.out_of}")
+        lines += [f"    {line}" for line in mark.comment.splitlines()]
+    lines.append(f"Total: {grade.score} of {grade.max_score} points for {grade.file}")
+    return "\n".join(map(printable, lines))
+
+
+def as_page(grade: Grade) -> bytes:
     if not grade.marks:
         body = f"<p>This file could not be graded. {escape(grade.note)}</p>"
     else:
@@ -109,8 +153,5 @@ def _page(grade: Grade) -> str:
             "<table><tr><th>Task</th><th>Points</th><th>What the check said</th></tr>\n"
         )
         body += "\n".join(rows) + "</table>"
-    return PAGE.format(title=escape(f"{grade.student}: {grade.project or grade.file}"), body=body)
-
-
-def _write(path: Path, text: str) -> None:
-    write_atomically(path, text.encode("utf-8", "replace"))
+    title = escape(f"{grade.student}: {grade.project or grade.file}")
+    return PAGE.format(title=title, body=body).encode("utf-8", "replace")
