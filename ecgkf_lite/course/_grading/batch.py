@@ -59,7 +59,7 @@ def grade_class(path: Path, output: Path, settings: Settings, jobs: int, papers:
     if papers.gradebook:
         gradebook = read_gradebook(papers.gradebook, project, papers.column)
         check_belongs(gradebook, submissions)
-    roster = read_roster(papers.roster) if papers.roster else gradebook and gradebook.roster
+    roster = read_roster(papers.roster) if papers.roster else (gradebook.roster if gradebook else None)
     authors = _authors(submissions, roster, gradebook)
     said = flags(submissions, authors, roster, settings.master)
     output.parent.mkdir(parents=True, exist_ok=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .reports import Grade
-from .roster import Person, Roster, mentions, roster_of
+from .roster import POSSIBLE, Person, Roster, mentions, roster_of
 from .sheets import read_sheet
 from .submissions import Submission
 
@@ -65,10 +65,12 @@ def read_gradebook(path: Path, project: str, title: str | None = None) -> Gradeb
     roster = roster_of(sheet, moodle=bool(title))
     if roster.platform == "Canvas":
         column = _canvas_column(roster, project, title)
-        maxima = {row[column] for row in sheet.rows if row[0] == "Points Possible"}
+        maxima = {row[column] for row in sheet.rows if POSSIBLE in row.cells}
     elif roster.platform == "Moodle":
         column = _moodle_column(roster, title or "Grade")
-        maxima = {person.row[column + 1] for person in roster.people}
+        titles = [cell.casefold() for cell in roster.header.cells]
+        beside = titles.index("maximum grade") if "maximum grade" in titles else column + 1
+        maxima = {person.row[beside] for person in roster.people}
     else:
         raise ValueError(
             f"{path.name} is neither Canvas's export of the gradebook nor the grading worksheet of a Moodle "
@@ -104,7 +106,9 @@ def _canvas_column(roster: Roster, project: str, title: str | None) -> int:
             c for c, name in found.items() if title.casefold() in map(str.casefold, name.group(0, 1, 2))
         ]
     else:
-        fitting = [c for c, name in found.items() if len(found) == 1 or mentions(name[1], project)]
+        fitting = [c for c, name in found.items() if mentions(name[1], project)]
+        if len(found) == 1 and not fitting:  # the only assignment, unless it holds other marks
+            fitting = [c for c in found if not any(_number(person.row[c]) for person in roster.people)]
     if len(fitting) != 1:
         choices = [name[0] for name in found.values()]
         raise ValueError(f"Say with --column which assignment of {roster.sheet.name} to fill: {choices}.")

@@ -76,13 +76,13 @@ def write_reports(grades: Sequence[Grade], output: Path) -> Path:
     table = csv.writer(text)
     last = ["file", "feedback", "note", "name", "platform_id"]
     table.writerow(["student", "project", "score", "max_score", "status", *tasks, *last])
-    taken = set()
+    taken: set[str] = set()
     for grade in grades:
         link = ""
         if grade.file:
             stem = file_stem(grade.project or "unreadable", grade.student)
-            while stem.lower() in taken:
-                stem = f"{file_stem(grade.project or 'unreadable', grade.student)}+{len(taken)}"
+            if stem.lower() in taken:
+                stem += f"+{len(taken)}"
             taken.add(stem.lower())
             page = save(folder / f"{stem}.html", as_page(grade))
             link = f"{folder.name}/{page.name}" if page.parent == folder else str(page)

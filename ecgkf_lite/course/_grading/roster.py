@@ -17,6 +17,7 @@ IDS = (
 NAMES = ("fullname", "name", "studentname", "student", "firstname", "lastname", "surname")
 HEADING = 5  # rows among which the titles must be
 TEST_STUDENT = ("Student, Test", "Test Student")  # whom Canvas adds when a teacher tries the student's view
+POSSIBLE = "Points Possible"  # the row of a Canvas export that holds each maximum
 ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d+", re.I)  # what Excel makes of a long number
 NUMBERED = re.compile(r"\D+(\d+)")  # Moodle's "Participant 123", in any language
 
@@ -88,7 +89,7 @@ def roster_of(sheet: Sheet, moodle: bool = False) -> Roster:
     platform, own = "", 0
     if {"id", "sisloginid"} <= set(titles) or {"student", "id", "section"} <= set(titles):
         platform, own = "Canvas", titles.index("id")
-        rows = [row for row in rows if row[own] or row[0] not in ("", "Points Possible")]
+        rows = [row for row in rows if row[own] or (row[0] and POSSIBLE not in row.cells)]
     elif moodle or "identifier" in titles:
         own = titles.index("identifier") if "identifier" in titles else 0
         platform = "Moodle" if all(NUMBERED.fullmatch(row[own]) for row in rows) else ""
@@ -113,9 +114,9 @@ def roster_of(sheet: Sheet, moodle: bool = False) -> Roster:
             raise ValueError(
                 f"{where} has more cells than there are titles. Put a name with a comma in quotes."
             )
-        number = re.sub(r"\D", "", row[own]) if platform else ""
-        aliases = frozenset(row[other].casefold() for other in (*ids, column) if row[other])
-        person = Person(row[column] or number, name_of[row], number, aliases, row)
+        number = re.sub(r"\D", "", _whole(row[own])) if platform else ""
+        aliases = frozenset(_whole(row[other]).casefold() for other in (*ids, column) if row[other])
+        person = Person(_whole(row[column]) or number, name_of[row], number, aliases, row)
         _check_id(person.id, where, sheet.encoding)
         first = people.setdefault(person.id.casefold(), person)
         if (first.name, first.platform_id) != (person.name, person.platform_id):
@@ -153,6 +154,11 @@ def _check_id(student: str, where: str, encoding: str) -> None:
         raise ValueError(f"{where} has the ID {student}, which a spreadsheet has rounded. Export it again.")
     if not student.isprintable() or (encoding == GUESSED and not student.isascii()):
         raise ValueError(f"{where} has the ID {student!a}, whose letters are unclear. Save it as CSV UTF-8.")
+
+
+def _whole(student: str) -> str:
+    """pandas writes 1001 as 1001.0 in a column that has a gap."""
+    return re.sub(r"^(\d+)[.,]00?$", r"\1", student)
 
 
 def _key(title: str) -> str:

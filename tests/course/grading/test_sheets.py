@@ -146,6 +146,14 @@ def test_a_column_can_be_named(tmp_path):
     assert enter(tmp_path, german.format(""), title="Bewertung")[0].decode() == german.format('"5,00"')
 
 
+def test_the_only_assignment_needs_no_name_and_an_id_may_have_gained_a_point(tmp_path):
+    def sheet(mark):
+        content = export([("11.0", "A", "s1", mark)])
+        return content.replace("Quiz 1 (801)", "Notes").replace("Project: Tiny", "Homework")
+
+    assert enter(tmp_path, sheet(""))[0].decode() == sheet("12.50")
+
+
 def test_anonymous_work_is_matched_by_the_id_in_the_notebook(tmp_path):
     expected = export([PEOPLE[0], (*PEOPLE[1][:3], "12.50")])
     assert enter(tmp_path, export(PEOPLE), number="anon_a1B2c")[0].decode() == expected
@@ -156,13 +164,14 @@ def test_anonymous_work_is_matched_by_the_id_in_the_notebook(tmp_path):
     [
         (export(PEOPLE).replace("Tiny", "Tinyish"), r"--column .*Quiz 1 \(801\)"),
         (export(PEOPLE).replace("Quiz 1", "Tiny resit"), "--column"),
+        (export(PEOPLE).replace("Project: Tiny (802)", "Notes"), "--column"),
         (export(PEOPLE, "0.00"), "no maximum"),
         (export(PEOPLE)[:-8], "cut short"),
         (worksheet(PEOPLE, "Fail\nPass"), "no maximum"),
         (worksheet(PEOPLE).replace("Status", "Group"), "groups"),
         ("First name,Last name,ID number,Assignment: tiny (Real)\nA,B,s1,-", "grading worksheet"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_an_unclear_gradebook_is_refused(tmp_path, content, cause):
     with pytest.raises(ValueError, match=cause):
