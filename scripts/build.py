@@ -1,6 +1,7 @@
 """Build the site: run the notebooks side by side, keep their outputs, and then call Jupyter Book."""
 
 import os
+import shutil
 import subprocess
 import sys
 from collections.abc import Iterable
@@ -23,6 +24,7 @@ from .site_setup import KERNEL_ENVIRONMENT, theme_options
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = ROOT / "_build"
 MOST_KERNELS = 4  # each takes some 400 MB
+QUIET_KERNEL = ["--log-level=ERROR"]  # or its notes break up the progress bar
 BEHIND_OUTPUTS = ("ecgkf_lite", "benchmarks/results", "requirements.txt", "scripts/kernel_startup.py")
 BEHIND_PAGES = ("book", "scripts", "_config.yml", "_toc.yml")
 
@@ -50,8 +52,9 @@ def notebooks_to_run(settings: dict[str, Any]) -> list[Path]:
 
 def execute(path: Path, timeout: int) -> Any:
     notebook = nbformat.read(path, as_version=4)
+    client = NotebookClient(notebook, timeout=timeout, record_timing=False, extra_arguments=QUIET_KERNEL)
     try:
-        return NotebookClient(notebook, timeout=timeout, record_timing=False).execute(cwd=str(path.parent))
+        return client.execute(cwd=str(path.parent))
     except CellExecutionError as error:
         raise RuntimeError(f"{error}\nA cell of {path.name} failed.") from None
 
@@ -91,11 +94,12 @@ def build() -> None:
     if unchanged(stamp, everything):
         print("Nothing has changed since the last build.")
         return
-    stamp.unlink(missing_ok=True)
     run_notebooks(outputs)
+    for folder in ("html", ".doctrees"):  # so that no dropped page or outdated PDF stays behind
+        shutil.rmtree(BUILD / folder, ignore_errors=True)
     print("Writing the pages and the slides.", flush=True)
     jupyter_book = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
-    options = ["--all", "--warningiserror", "--keep-going", "--quiet"]
+    options = ["--warningiserror", "--keep-going", "--quiet"]
     if subprocess.call([*jupyter_book, "build", str(ROOT), *options]):
         raise RuntimeError("Jupyter Book failed.")
     stamp.write_text(everything, encoding="utf-8")

@@ -13,6 +13,7 @@ from ecgkf_lite.data._physionet.labs import LAB_RECORDS, absent
 
 sys.path.append(str(Path(__file__).resolve().parents[1]))  # run as a file, this cannot see `scripts`
 from scripts import colab, numbering
+from scripts.build import QUIET_KERNEL
 
 BOOK = Path(__file__).resolve().parents[1] / "book"
 METADATA = {
@@ -49,6 +50,7 @@ def refresh(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
     prepare(notebook, path)
     client = NotebookClient(notebook, timeout=600, kernel_name="python3", coalesce_streams=True)
+    client.extra_arguments = QUIET_KERNEL
     client.record_timing = client.store_widget_state = False
     client.execute(cwd=str(path.parent))
     notebook.metadata = nbformat.from_dict(METADATA)

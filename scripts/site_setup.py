@@ -7,9 +7,11 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from docutils import nodes
+from sphinx.addnodes import pending_xref
 
 from . import colab, pictures
-from .slides.write import write_deck
+from .pdf import BOOK_PDF, link_when_printed
+from .slides.write import write_deck, write_index
 
 KERNEL_ENVIRONMENT = {
     "ECGKF_STATIC": "1",  # `explore` then emits ready-made frames
@@ -59,17 +61,35 @@ def _allow_tags(app: Any, tree: Any) -> None:
             equation[:] = [nodes.Text(rf"\[{equation.astext()}\]")]
 
 
+def _unlink_dropped_pages(app: Any, tree: Any) -> None:
+    """A link to a page that exists, but was left out of the contents, keeps only its words."""
+    for link in list(tree.findall(pending_xref)):
+        if link.get("refdomain") == "doc" and link["reftarget"] not in app.env.found_docs:
+            link.replace_self(nodes.inline("", "", *link.children))
+
+
 def _link_slides(app: Any, tree: Any, page: str) -> None:
+    top, name = "../" * page.count("/"), PurePosixPath(page).name
     if _is_chapter(page):
-        address = "../" * page.count("/") + f"slides/{PurePosixPath(page).name}.html"
-        link = f'<p class="slides-link"><a href="{address}">Slides for this chapter</a></p>'
-        next(tree.findall(nodes.section)).insert(1, nodes.raw("", link, format="html"))
+        links = f'<a href="{top}slides/{name}.html">Slides for this chapter</a>'
+        links += link_when_printed(f"{top}pdf/{name}.pdf", "The slides as a PDF")
+    elif page == app.config.root_doc:
+        links = f'<a href="{top}slides/index.html">Slides for every chapter</a>'
+        links += link_when_printed(f"{top}pdf/{BOOK_PDF}", "The book as a PDF")
+    else:
+        return
+    paragraph = nodes.raw("", f'<p class="slides-link">{links}</p>', format="html")
+    next(tree.findall(nodes.section)).insert(1, paragraph)
 
 
 def _write_slides(app: Any, error: Exception | None) -> None:
     # The copies that the build has just run hold the sliders' frames, which the stored notebooks do not.
-    for page in filter(_is_chapter, [] if error else app.env.found_docs):
-        write_deck(Path(app.outdir).parent / "jupyter_execute" / f"{page}.ipynb", Path(app.outdir))
+    if error:
+        return
+    site, course = Path(app.outdir), app.config.html_title
+    executed = [site.parent / "jupyter_execute" / f"{page}.ipynb" for page in app.env.found_docs]
+    chapters = sorted((path for path in executed if _is_chapter(path.name)), key=lambda path: path.name)
+    write_index({path.stem: write_deck(path, site, course) for path in chapters}, site, course)
 
 
 def _move_pictures_out(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
@@ -87,6 +107,7 @@ def setup(app: Any) -> dict[str, bool]:
     os.environ.update(KERNEL_ENVIRONMENT)
     app.connect("config-inited", lambda app, config: config.html_theme_options.update(theme_options()))
     app.connect("doctree-read", _allow_tags)
+    app.connect("doctree-read", _unlink_dropped_pages)
     app.connect("doctree-resolved", _link_slides)
     app.connect("html-page-context", _move_pictures_out)
     app.connect("build-finished", _write_slides)

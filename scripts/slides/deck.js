@@ -5,10 +5,15 @@ window.MathJax = {
     pageReady: () => MathJax.startup.defaultPageReady().then(() => {
       document.querySelectorAll(".sheet").forEach(numberSteps);
       document.querySelectorAll(".sheet .equation svg").forEach(svg => svg.style.maxWidth = "100%");
+      document.querySelectorAll(".sheet:is(.idea, .exercise) .body").forEach(fit);
+      if (location.search === "?print") return;
+      document.querySelector(".flat").className = "reveal";
       return Reveal.initialize({
         width: 1280, height: 720, margin: 0, center: false, hash: true,
         transition: "none", controls: false, slideNumber: "c/t", plugins: [RevealNotes],
-      });
+      }).then(() => Reveal.addKeyBinding({ keyCode: 65, key: "A", description: "Show the solution" }, () => {
+        Reveal.getCurrentSlide().querySelector(".sheet details")?.toggleAttribute("open");
+      }));
     }),
   },
 };
@@ -25,6 +30,20 @@ function numberSteps(sheet) {
     }
   }
 }
+
+// Sparse text grows until it fills the slide. A solution may shrink it, and scrolls if that is not enough.
+function fit(body) {
+  const sizes = [38, 36, 34];
+  if (body.querySelector("details[open]")) sizes.push(30, 27, 24, 22, 20);
+  const shrunk = svg => svg.getBoundingClientRect().width > 0.99 * body.getBoundingClientRect().width;
+  for (const size of sizes) {
+    body.style.fontSize = `${size}px`;
+    const wide = body.scrollWidth > body.clientWidth || [...body.querySelectorAll("svg")].some(shrunk);
+    if (body.scrollHeight <= body.clientHeight && !wide) return;
+  }
+  if (!body.querySelector("details[open]")) body.style.fontSize = "";
+}
+addEventListener("toggle", event => fit(event.target.closest(".body")), true);
 
 // A slider that keeps the focus would swallow the keys that turn the slides.
 addEventListener("pointerup", () => document.activeElement.blur());

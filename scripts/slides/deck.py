@@ -9,7 +9,8 @@ from typing import Any
 
 from .markup import MARKDOWN, code, equation, html, listing
 
-EXERCISE = re.compile(r'(<div class="alert alert-info exercise">.*?</div>)', re.S)
+EXERCISE = re.compile(r'(<div class="alert alert-(?:info exercise|warning question)">.*?</div>)', re.S)
+FOLD = re.compile(r"<details>\s*<summary>(.*?)</summary>(.*?)</details>", re.S)
 MARK = re.compile(r"<!--\s*(slide|point|code|show)\b:?(.*?)-->", re.S)
 
 
@@ -21,23 +22,25 @@ class Slide:
     kind: str = "idea"  # or cover, exercise or figure
     parts: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    solution: str = ""  # shown only when the lecturer asks
 
     def html(self) -> str:
         parts = "".join(
             f'<div class="part{" fragment" * (i > 0)}">{p}</div>' for i, p in enumerate(self.parts)
         )
         notes = f'<aside class="notes">{"".join(self.notes)}</aside>'
-        return f'<section><div class="sheet {self.kind}"><h2>{self.title}</h2>{parts}</div>{notes}</section>'
+        sheet = f'<h2>{self.title}</h2><div class="body">{parts}{self.solution}</div>'
+        return f'<section><div class="sheet {self.kind}">{sheet}</div>{notes}</section>'
 
 
 class Deck:
     """The slides of one notebook."""
 
-    def __init__(self, notebook: Any):
+    def __init__(self, notebook: Any, course: str):
         self.cells = notebook.cells
         heading = re.search(r"^# (.*)", self.cells[0].source, re.M)
         self.title = heading[1] if heading else ""
-        self.current = Slide(html(self.title, inline=True), "cover", ["<p>Kalman Filters for the ECG</p>"])
+        self.current = Slide(html(self.title, inline=True), "cover", [f"<p>{escape(course)}</p>"])
         self.slides, self.show_next = [self.current], False
         for cell in self.cells:
             if cell.cell_type == "markdown":
@@ -91,10 +94,13 @@ class Deck:
         raise ValueError(f"{self.title}: a code mark names {name!r}, but no cell defines that function.")
 
     def _exercise(self, box: str) -> None:
-        question, _, answer = box.partition(">")[2].removesuffix("</div>").partition("<details>")
+        question = box.partition(">")[2].removesuffix("</div>").partition("<details>")[0]
         name, _, question = question.strip().removeprefix("**").partition(".**")
-        notes = re.sub(r"<summary>(.*?)</summary>", r"\n\n**\1.**", re.sub("</?details>", "", answer))
-        self.slides.append(Slide(escape(name), "exercise", [html(question)], [html(notes)]))
+        folds = FOLD.findall(box)
+        notes = [html(f"**{label}.**\n\n{text}") for label, text in folds]
+        label, text = folds[-1]
+        solution = f"<details><summary>{label}</summary>{html(text)}</details>"
+        self.slides.append(Slide(escape(name), "exercise", [html(question)], notes, solution))
 
     def _output(self, output: Any) -> None:
         data = output.get("data", {})

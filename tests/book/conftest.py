@@ -1,22 +1,21 @@
 """A real browser that can reach nothing but this machine."""
 
-import os
-import shutil
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import sync_playwright
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
+from scripts.browser import launch
 
 
 @pytest.fixture(scope="module")
 def browser():
-    program = os.environ.get("ECGKF_BROWSER") or next(filter(None, map(shutil.which, BROWSERS)), None)
-    if not program:
-        pytest.skip("No Chromium on PATH. Install it, or set ECGKF_BROWSER to Chrome's or Edge's program.")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+        try:
+            found = launch(playwright)
+        except FileNotFoundError as error:
+            pytest.skip(str(error))
+        yield found
 
 
 @pytest.fixture

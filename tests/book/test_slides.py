@@ -63,6 +63,19 @@ def test_a_derivation_appears_row_by_row_and_the_prose_is_in_the_notes(page, dec
     assert "Said aloud." in page.evaluate("Reveal.getSlideNotes()") and page.evaluate(FAULTS) == []
 
 
+def test_a_solution_is_hidden_until_the_lecturer_asks(page, deck_of):
+    folds = "".join(
+        f"<details><summary>{n}</summary>\n\nThe {n}.\n\n</details>\n" for n in ("Hint", "Solution")
+    )
+    deck_of(f'<div class="alert alert-info exercise">\n\n**Exercise 1.1, on paper.** Why?\n\n{folds}</div>')
+    page.keyboard.press("ArrowRight")
+    solution = page.locator(".sheet").get_by_text("The Solution.")
+    expect(solution).to_be_hidden()
+    page.keyboard.press("a")
+    expect(solution).to_be_visible()
+    assert "The Hint." in page.evaluate("Reveal.getSlideNotes()")
+
+
 @pytest.mark.parametrize(
     ("marks", "fault"),
     [
