@@ -19,7 +19,7 @@ from nbclient.exceptions import CellExecutionError
 from sphinx_external_toc.parsing import parse_toc_yaml
 from tqdm import tqdm
 
-from .site_setup import KERNEL_ENVIRONMENT, theme_options
+from .site_setup import CACHE, KERNEL_ENVIRONMENT, theme_options
 
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = ROOT / "_build"
@@ -62,7 +62,7 @@ def execute(path: Path, timeout: int) -> Any:
 def run_notebooks(fingerprint: str) -> None:
     """Fill the cache from which Jupyter Book takes its outputs. It knows a notebook by its code cells."""
     settings = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))["execute"]
-    cache, stamp = get_cache(BUILD / ".jupyter_cache"), BUILD / "outputs.sha256"
+    cache, stamp = get_cache(BUILD / CACHE), BUILD / "outputs.sha256"
     if not unchanged(stamp, fingerprint):
         cache.clear_cache()
         stamp.write_text(fingerprint, encoding="utf-8")
@@ -100,7 +100,8 @@ def build() -> None:
     print("Writing the pages and the slides.", flush=True)
     jupyter_book = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
     options = ["--warningiserror", "--keep-going", "--quiet"]
-    if subprocess.call([*jupyter_book, "build", str(ROOT), *options]):
+    # Its warnings go to stderr. The rest is a banner.
+    if subprocess.call([*jupyter_book, "build", str(ROOT), *options], stdout=subprocess.DEVNULL):
         raise RuntimeError("Jupyter Book failed.")
     stamp.write_text(everything, encoding="utf-8")
 

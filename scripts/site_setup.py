@@ -6,13 +6,16 @@ import subprocess
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+import nbformat
 from docutils import nodes
+from jupyter_cache import get_cache
 from sphinx.addnodes import pending_xref
 
 from . import colab, pictures
 from .pdf import BOOK_PDF, link_when_printed
 from .slides.write import write_deck, write_index
 
+CACHE = ".jupyter_cache"  # where Jupyter Book looks for outputs
 KERNEL_ENVIRONMENT = {
     "ECGKF_STATIC": "1",  # `explore` then emits ready-made frames
     "PYTHONSTARTUP": str(Path(__file__).with_name("kernel_startup.py")),
@@ -83,12 +86,13 @@ def _link_slides(app: Any, tree: Any, page: str) -> None:
 
 
 def _write_slides(app: Any, error: Exception | None) -> None:
-    # The copies that the build has just run hold the sliders' frames, which the stored notebooks do not.
     if error:
         return
     site, course = Path(app.outdir), app.config.html_title
     executed = [site.parent / "jupyter_execute" / f"{page}.ipynb" for page in app.env.found_docs]
     chapters = sorted((path for path in executed if _is_chapter(path.name)), key=lambda path: path.name)
+    for path in chapters:  # the build's outputs hold the sliders' frames, and the stored ones do not
+        nbformat.write(get_cache(site.parent / CACHE).merge_match_into_file(str(path))[1], path)
     write_index({path.stem: write_deck(path, site, course) for path in chapters}, site, course)
 
 

@@ -52,6 +52,8 @@ def _for_paper(site: Path, page: str) -> str:
     article = soup.select("article.bd-article")[0]
     for element in article.select(ONLY_ON_SCREEN):
         element.extract()
+    for link in article.select("a.image-reference"):
+        link.unwrap()
     for slider in article.select(".explore .slider"):
         label, value = (slider.select(name)[0].get_text() for name in ("span", "output"))
         slider.string = f"{label}: {value}"

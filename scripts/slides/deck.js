@@ -33,7 +33,7 @@ function numberSteps(sheet) {
 
 // Sparse text grows until it fills the slide. A solution may shrink it, and scrolls if that is not enough.
 function fit(body) {
-  const sizes = [38, 36, 34];
+  const sizes = [40, 38, 36, 34];
   if (body.querySelector("details[open]")) sizes.push(30, 27, 24, 22, 20);
   const shrunk = svg => svg.getBoundingClientRect().width > 0.99 * body.getBoundingClientRect().width;
   for (const size of sizes) {

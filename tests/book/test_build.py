@@ -8,6 +8,7 @@ import sys
 import pytest
 from bs4 import BeautifulSoup
 
+from scripts.pdf.printing import print_book
 from scripts.pdf.volume import bind
 from tests.book.pages import ROOT
 
@@ -65,11 +66,17 @@ def test_the_decks_and_their_index_carry_the_title(edition):
 def test_on_paper_the_answers_come_last_and_every_link_has_a_target(edition):
     book = BeautifulSoup(bind(edition / "_build" / "html"), "html.parser")
     assert book.select_one(".title").text == TITLE
-    assert (
-        not book.select(".exercise details") and "Exercise 0.1: solution" in book.select_one(".answers").text
-    )
+    assert not book.select(".exercise details")
+    assert "Exercise 0.1: solution" in book.select_one(".answers").text
     targets = {f"#{element['id']}" for element in book.select("[id]")}
     assert {link["href"] for link in book.select("a[href^='#']")} <= targets
+
+
+def test_the_printed_book_has_its_maths_drawn_and_nothing_past_the_margin(edition, page, tmp_path):
+    print_book(page, edition / "_build" / "html", tmp_path / "book.pdf")
+    assert page.locator(".math").count() == page.locator(".math mjx-container").count() > 10
+    assert page.evaluate("document.body.scrollWidth <= document.body.clientWidth + 1")
+    assert pages(tmp_path / "book.pdf") > 8
 
 
 def test_the_pdfs_are_linked_only_while_they_are_current(edition, browser):
@@ -85,7 +92,6 @@ def test_the_pdfs_are_linked_only_while_they_are_current(edition, browser):
     assert links() == {(site / "pdf" / name).resolve() for name in ("book.pdf", "00-ten-minutes.pdf")}
     slides = read(site / "slides" / "00-ten-minutes.html").select("section")
     assert pages(site / "pdf" / "00-ten-minutes.pdf") == len(slides)
-    assert pages(site / "pdf" / "book.pdf") > 8
 
     with (edition / "book" / "appendix" / "glossary.md").open("a", encoding="utf-8") as glossary:
         glossary.write("\nA new last line.\n")
