@@ -63,6 +63,7 @@ def grade_class(path: Path, output: Path, settings: Settings, jobs: int, papers:
     authors = _authors(submissions, roster, gradebook)
     said = flags(submissions, authors, roster, settings.master)
     output.parent.mkdir(parents=True, exist_ok=True)
+    TemporaryDirectory(dir=output.parent).cleanup()  # fails now if the folder is read-only
 
     grades = _run(submissions, settings, jobs)
 

@@ -25,7 +25,7 @@ def shapes(notebook: Notebook, master: Master) -> dict[int, Shape]:
         own = {cell for name in task.names for cell in lifted[name][-1:]}
         others = {cell for name, cells in lifted.items() if name not in task.names for cell in cells} - own
         cells = dict.fromkeys(cell for name in task.names for cell in lifted[name] if cell not in others)
-        if shape := _shape("\n".join(code for _, code in cells)):
+        if shape := _shape("\n".join(code for _, code in cells if not code.startswith("# Given"))):
             found[task.number] = shape
     return found
 
@@ -82,3 +82,5 @@ def _strip(node: ast.AST) -> None:
         node.returns = None
     if isinstance(node, ast.arg):
         node.annotation = None
+    if isinstance(node, ast.keyword):  # in `fs=fs`, only the second changes when the variable is renamed
+        node.arg = None

@@ -25,10 +25,11 @@ class Sender:
 def senders(paths: Sequence[tuple[str, ...]]) -> list[Sender | None]:
     """The sender of each file, if a platform named it."""
     moodle, canvas = [_moodle(path) for path in paths], [_canvas(path) for path in paths]
-    if any(moodle):
-        return moodle
-    # `notch_2024_11_final.ipynb` looks like one of Canvas's names, but its neighbours will not.
-    return canvas if 2 * sum(map(bool, canvas)) > len(paths) else [None] * len(paths)
+    named = [sender.upload for sender in canvas if sender]
+    # `notch_2026_03_ada.ipynb` looks like Canvas's, but its neighbours will not, or will share its numbers.
+    numbers = {tuple(re.findall(r"_(\d+)(?=_)", upload)[:2]) or upload for upload in named}
+    most = len(named) > max(len(paths) / 2, sum(map(bool, moodle)))
+    return canvas if most and 2 * len(numbers) > len(set(named)) else moodle
 
 
 def _moodle(path: tuple[str, ...]) -> Sender | None:

@@ -33,6 +33,11 @@ def test_only_names_comments_and_layout_are_ignored(master, body, helper, same):
     assert (first == shaped(master, {3: body}, helper)) == same and list(first) == [3]
 
 
+def test_a_keyword_and_an_edited_given_cell_hide_no_copy(master):
+    first = shaped(master, {3: "axis = 0\n    return np.sum(x, axis=axis)"})
+    assert first == shaped(master, {3: "a = 0\n    return np.sum(x, axis=a)"}, "# Given\nnp = 1")
+
+
 def test_blank_and_short_answers_are_not_copies_unless_all_agree(master):
     work = {
         "blank": shaped(master, {}),

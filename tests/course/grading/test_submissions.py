@@ -72,6 +72,12 @@ def test_a_platforms_name_gives_the_sender(path, expected):
 
 def test_one_name_like_canvass_among_others_is_chance():
     assert senders([("notch_2026_03_final.ipynb",), ("ada.ipynb",)]) == [None, None]
+    assert senders([("notch_2026_03_ada.ipynb",), ("notch_2026_03_bob.ipynb",)]) == [None, None]
+
+
+def test_a_moodle_folder_in_one_students_zip_leaves_the_download_canvass():
+    paths = [("ada_1_7_a.zip", "Ada_5_assignsubmission_file", "a.ipynb"), ("bob_2_8_b.ipynb",)]
+    assert [sender.id for sender in senders(paths)] == ["1", "2"]
 
 
 @pytest.mark.parametrize("packed", [False, True])
