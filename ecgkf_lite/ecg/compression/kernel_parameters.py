@@ -103,7 +103,7 @@ def kernel_code(x: ArrayLike, fs: float, kernels: int = 5) -> KernelCode:
     -----
     This is for study, on minutes of signal. It keeps no promise about the error; `compress` does.
     Kernels cannot draw mains hum, so it is removed before they are fitted, and is absent from the copy.
-    The kernels keep their order from beat to beat, except where a beat is of another kind.
+    A kernel is not tied to one wave: it may take over another's work, most often when there are many.
 
     References
     ----------
