@@ -15,8 +15,17 @@ SLOW = ["*.ipynb", "tests/book/*", "test_five.py", "test_grade.py", "test_handou
 QUICK = "tests/book/test_sources.py"  # only reads the notebooks
 
 
+def is_slow(path):
+    return any(map(path.match, SLOW)) and not path.match(QUICK)
+
+
+def pytest_ignore_collect(collection_path, config):
+    """The quick tests do not even import the slow files, so they need none of the book's tools."""
+    return (config.option.markexpr == "not slow" and is_slow(collection_path)) or None
+
+
 def pytest_itemcollected(item):
-    if any(map(item.path.match, SLOW)) and not item.path.match(QUICK):
+    if is_slow(item.path):
         item.add_marker("slow")
 
 

@@ -35,6 +35,7 @@ def test_imports_run_one_way(layer):
                 assert target in MAY_IMPORT[layer] | {layer} or target.startswith("_"), path
 
 
+@pytest.mark.slow
 def test_the_core_needs_no_plotting():
     code = "import sys, ecgkf_lite; assert not {'matplotlib', 'ipywidgets', 'IPython'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)

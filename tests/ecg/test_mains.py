@@ -62,6 +62,7 @@ def test_is_as_wide_as_iirnotch(smooth, adaptive):
     ("fs", "frequency", "harmonics"),
     [(360, 60, 3), (1000, 50, 5), (128, 50, 3), (250, 50, 4), (100, 60, 1), (100, 50, 1), (8000, 50, 1)],
 )
+@pytest.mark.slow
 def test_harmonics_and_aliases_are_removed_from_a_beatless_signal(fs, frequency, harmonics, smooth):
     n = 6 * fs
     x = 0.01 * np.random.default_rng(0).standard_normal(n) + np.sin(np.arange(n) / fs)

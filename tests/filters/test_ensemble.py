@@ -133,6 +133,7 @@ def test_functions_and_matrices_give_the_same_run():
 
 
 @both_variants
+@pytest.mark.slow
 def test_noise_inside_the_functions_and_inputs(square_root):
     B, u = np.array([1.0, 0.5]), np.sin(np.arange(len(Z)))
     inside = {"f_takes_noise": True, "h_takes_noise": True, "inputs": u}

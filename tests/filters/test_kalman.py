@@ -57,6 +57,7 @@ def test_a_model_with_no_noise_at_all(reference):
     assert_array_equal(ek.smooth(run, reference=reference).mean[:, 0], [2, 4, 8])
 
 
+@pytest.mark.slow
 def test_a_million_ill_conditioned_steps_keep_a_covariance():
     model = ek.LinearModel([[1, 1], [0, 1]], [1, 0], [0, 1e-14], 1e-6, [0, 0], 1e6)
     run = ek.kalman_filter(model, 1e-3 * np.random.default_rng(0).normal(size=1_000_000))

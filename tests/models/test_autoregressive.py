@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.integrate import trapezoid
 from scipy.linalg import toeplitz
 from scipy.signal import freqz, lfilter
 from scipy.stats import multivariate_normal
@@ -25,7 +26,7 @@ def test_the_spectrum_is_scipys_and_holds_the_variance(a, b):
     f, model = np.linspace(0, 180, 2001), arma_model(a, b, 2, 1)
     density = ar_spectrum(a, 2, f, 360, b)
     assert_allclose(density, np.abs(freqz([1, *b], [1, *-np.array(a)], f, fs=360)[1]) ** 2 / 90)
-    assert np.trapezoid(density, f) == pytest.approx((model.H @ model.P0 @ model.H.T).item())
+    assert trapezoid(density, f) == pytest.approx((model.H @ model.P0 @ model.H.T).item())
 
 
 def test_first_order_reference_values():

@@ -82,6 +82,7 @@ def test_it_beats_ekf2_on_a_drifting_t_wave(pair):
     assert ek.snr_improvement(CLEAN, theirs, ours) > 1.5
 
 
+@pytest.mark.slow
 def test_half_an_hour_of_ectopic_beats_and_saturation_leaves_the_kernels_in_place():
     x = ek.remove_baseline(ek.example_ecg().signal[:, 0], 360)
     phase = cardiac_phase(ek.find_r_peaks(x, 360), len(x))

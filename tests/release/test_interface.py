@@ -54,6 +54,7 @@ def test_every_command_takes_what_it_took(program, entry):
         assert command_breaks(arguments, today[command]) == [], command
 
 
+@pytest.mark.slow
 def test_the_package_runs_as_a_command():
     text = subprocess.check_output([sys.executable, "-m", "ecgkf_lite", "--help"], text=True)
     assert all(command in text for command in COMMANDS["ecgkf"])

@@ -81,6 +81,7 @@ def test_without_a_checkout_the_message_says_what_to_do(tmp_path, monkeypatch, c
     assert "--master" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_the_command_line_loads_no_jupyter():
     code = "import sys, ecgkf_lite.cli; assert not {'IPython', 'nbval', 'matplotlib'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)

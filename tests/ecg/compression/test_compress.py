@@ -34,6 +34,7 @@ def test_a_version_1_file_decodes_to_the_same_bits_for_ever():
     assert (record.fs, record.leads, record.units) == (360, ("simulated", "flat", "θ"), ("mV", "µV", ""))
 
 
+@pytest.mark.slow
 def test_a_reader_written_from_the_specification_agrees():
     spike = np.arange(36_001) == 7  # enough zeros for the counts to be halved
     for data in KEPT, ek.compress(REAL[90_000:93_001], 360, 0.5), ek.compress(spike, 1):
@@ -66,6 +67,7 @@ def test_the_prdn_is_met_with_little_to_spare(x, asked):
     arrays(float, st.integers(1, 200), elements=st.floats(allow_infinity=False) | st.floats(-2, 2)),
     st.sampled_from([1e-12, 0.01, 3, 50, 1e9]),
 )
+@pytest.mark.slow
 def test_any_signal_comes_back_within_the_prdn(x, asked):
     y = ek.decompress(ek.compress(x, 50, asked)).signal[:, 0]
     assert_array_equal(np.isnan(y), np.isnan(x))
@@ -74,11 +76,13 @@ def test_any_signal_comes_back_within_the_prdn(x, asked):
     assert not len(x) or np.linalg.norm(x - y) <= asked / 100 * np.linalg.norm(x - x.mean())
 
 
+@pytest.mark.slow
 def test_beats_cost_far_less_than_the_same_signal_without_them():
     x = ek.remove_baseline(REAL, 360)[88_200:99_000]
     assert len(ek.compress(x, 360)) < 0.75 * len(ek.compress(x, 1))  # at 1 Hz no beats are looked for
 
 
+@pytest.mark.slow
 def test_unit_polarity_and_offset_hardly_matter():
     x = ek.remove_baseline(REAL[:3600], 360)
     usual = len(ek.compress(x, 360))

@@ -139,6 +139,7 @@ def test_bad_input_is_named(given, error, words):
 
 
 @pytest.mark.records("emgdb/emg_healthy", "mitdb/100")
+@pytest.mark.slow
 def test_real_emg():
     from benchmarks.contaminants import score
 
