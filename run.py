@@ -20,6 +20,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+UV = "uv==0.13.15"  # not in requirements.txt, so that pip can install those where uv is not to be had
 
 # The machines for which every pin has a wheel: the oldest macOS or glibc, and the newest Python.
 # scripts/wheels.py checks this table with a resolver.
@@ -150,7 +151,7 @@ def setup() -> None:
             if not link.exists():
                 link.unlink()
         run(sys.executable, "-m", "venv", VENV)
-    attempt(PYTHON, "-m", "pip", "install", "--quiet", "--only-binary=:all:", "-c", "requirements.txt", "uv")
+    attempt(PYTHON, "-m", "pip", "install", "--quiet", "--only-binary=:all:", UV)
     print("[2/3] Installing the pinned packages.", flush=True)
     install("--only-binary=:all:", "-r", "requirements.txt")
     print("[3/3] Installing the course's own package.", flush=True)
