@@ -6,6 +6,7 @@ import argparse
 import sys
 from collections.abc import Sequence
 
+from ..data._files.limits import SPLIT
 from . import classroom, recordings
 
 
@@ -48,6 +49,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments.run(arguments)
     except (ValueError, OSError) as error:
         print(f"ecgkf: {error}", file=sys.stderr)
+        return 1
+    except MemoryError:
+        print(f"ecgkf: there is not enough memory for this recording. {SPLIT}", file=sys.stderr)
         return 1
     except ModuleNotFoundError as error:
         print(f'ecgkf: {error.name} is missing. Run: pip install ".[course,test]"', file=sys.stderr)

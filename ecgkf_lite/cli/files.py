@@ -1,51 +1,90 @@
 """The jobs of the command line: from one file to another."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 
-from ..data import Record, read, write
-from ..data._files.atomic import write_atomically
-from ..data._files.read import source_files
+from ..data import Record, write
+from ..data._files.atomic import check_writable, write_atomically
+from ..data._files.limits import check_size
+from ..data._files.read import read_quietly, source_files
 from ..data._files.write import output_files
 from ..data.record import is_ecg_lead
-from ..ecg.compression.codec.container import compress, decompress
+from ..ecg.compression.codec.container import HEADER, MAGIC, compress, decompress
 from ..ecg.denoising.methods import Denoised, denoise
 from ..ecg.metrics import prdn
+
+LISTED_LEADS = 16  # that a message names, so that it stays short
 
 
 def one_lead(record: Record, lead: str | None) -> Record:
     """The lead of that name or number (from 1). By default the only one, or the first ECG lead."""
-    names = [name.casefold() for name in record.leads]
+    names = _names(record)
     if lead is None:
         found = [0] if len(names) == 1 else [j for j, name in enumerate(names) if is_ecg_lead(name)]
+        # An electrode that was off all along is no choice, while there is another.
+        found = [j for j in found if not is_flat(record.signal[:, j])] or found
     else:
-        found = [j for j, name in enumerate(names) if name == lead.casefold()]
+        found = [j for known in (names, record.leads) for j, name in enumerate(known) if _same(name, lead)]
         found += [j for j in range(len(names)) if str(j + 1) == lead]
     if not found:
         problem = "It is not clear which column is the ECG" if lead is None else f"There is no lead {lead!r}"
-        choices = ", ".join(f"{j + 1} for {name!r}" for j, name in enumerate(record.leads))
-        raise ValueError(f"{problem}. Choose with --lead: {choices}.")
+        choices = _listed([f"{j + 1} for {name!r}" for j, name in enumerate(names)])
+        raise ValueError(" ".join([f"{problem}. Choose with --lead: {choices}.", *record.notes]))
     j = found[0]
-    return Record(record.signal[:, j : j + 1].copy(), record.fs, (record.leads[j],), (record.units[j],))
+    signal = np.ascontiguousarray(record.signal[:, j : j + 1])
+    return Record(signal, record.fs, (names[j],), (record.units[j],), notes=record.notes)
+
+
+def is_flat(x: np.ndarray) -> bool:
+    """Whether a lead has one value only, or none."""
+    return not np.fmax.reduce(x, axis=None) > np.fmin.reduce(x, axis=None)
+
+
+def _names(record: Record) -> list[str]:
+    """An unnamed lead goes by the number that --lead takes, which does not count a column of time."""
+    return [
+        f"signal {j}" if re.fullmatch(rf"(column (?!{j}$)\d+)?", name) else name
+        for j, name in enumerate(record.leads, 1)
+    ]
+
+
+def _same(name: str, other: str) -> bool:
+    return name.casefold() == other.casefold()
+
+
+def _listed(items: list[str]) -> str:
+    more = [f"and so on up to {len(items)}"] if len(items) > LISTED_LEADS else []
+    return ", ".join(items[:LISTED_LEADS] + more)
 
 
 def check_outputs(source: Path, outputs: list[Path]) -> None:
     """Refuse, before any work is done, to write over the input or where nothing can be written."""
-    inputs = [file for file in source_files(source) if file.exists()]
+    inputs = [file for file in (source, *source_files(source)) if file.exists()]
     for output in outputs:
+        check_writable(output)
         if output.exists() and any(map(output.samefile, inputs)):
             raise ValueError(f"{output} is the input, and would be lost. Choose another name with -o.")
-        if output.is_dir() or not output.parent.is_dir():
-            raise ValueError(f"{output} cannot be written: it must be a file in a folder that exists.")
+
+
+def _check_recording(source: Path, output: Path) -> None:
+    """As `check_outputs`. WFDB makes a second file, which the user did not name."""
+    files = output_files(output)
+    check_outputs(source, files)
+    samples, header = files[0], files[-1]
+    if samples != output and samples.exists() and source_files(samples)[0] == samples:
+        raise ValueError(
+            f"{header} needs {samples}, which holds something else. Choose another name with -o."
+        )
 
 
 def denoise_file(
     source: Path, output: Path, fs: float | None, lead: str | None, method: str
 ) -> tuple[Record, Denoised]:
     """Write the clean lead and its standard deviation. Returns the lead as it was read, and the result."""
-    check_outputs(source, output_files(output))
-    record = one_lead(read(source, fs), lead)
+    _check_recording(source, output)
+    record = one_lead(read_quietly(source, fs), lead)
     result = denoise(record.signal, record.fs, method, progress=True)
     leads = (record.leads[0], "standard deviation")
     write(output, Record(np.column_stack([result.signal, result.std]), record.fs, leads, record.units * 2))
@@ -57,26 +96,36 @@ def compress_file(
 ) -> tuple[Record, float]:
     """Write one lead in the compressed format. Returns the lead as it was read, and the PRDN reached."""
     check_outputs(source, [output])
-    record = one_lead(read(source, fs), lead)
+    record = one_lead(read_quietly(source, fs), lead)
     data = compress(record.signal[:, 0], record.fs, target, leads=record.leads, units=record.units)
-    reached = prdn(record.signal, decompress(data).signal)
+    # A flat lead comes back exactly, and its PRDN would be 0 / 0.
+    reached = 0.0 if is_flat(record.signal) else prdn(record.signal, decompress(data).signal)
     write_atomically(output, data)
     return record, reached
 
 
 def decompress_file(source: Path, output: Path) -> Record:
     """Write a compressed file out as CSV or WFDB."""
-    check_outputs(source, output_files(output))
-    record = decompress(source.read_bytes())
+    _check_recording(source, output)
+    try:
+        with source.open("rb") as file:
+            head = file.read(HEADER.size)
+        ours = len(head) == HEADER.size and head.startswith(MAGIC)
+        _, _, leads, _, samples = HEADER.unpack(head) if ours else [0] * 5
+        check_size(leads * samples, source.stat().st_size)
+        record = decompress(source.read_bytes() if ours else head)
+    except ValueError as error:
+        raise ValueError(f"{source} cannot be read: {error}") from None
     write(output, record)
     return record
 
 
 def describe(record: Record) -> str:
-    """What was read, in one line."""
+    """What was read, in one line, and a line for each thing that the reader did to it."""
     missing = np.isnan(record.signal).sum()
-    leads = ", ".join(
-        f"{lead} ({unit or 'no unit'})" for lead, unit in zip(record.leads, record.units, strict=True)
+    leads = _listed(
+        [f"{n} ({unit or 'no unit'})" for n, unit in zip(_names(record), record.units, strict=True)]
     )
     gaps = f", {missing} samples missing" if missing else ""
-    return f"Lead: {leads}, at {record.fs:g} Hz, {len(record.signal) / record.fs:.1f} s{gaps}"
+    summary = f"Lead: {leads}, at {record.fs:g} Hz, {len(record.signal) / record.fs:.1f} s{gaps}"
+    return "\n".join([summary, *record.notes])

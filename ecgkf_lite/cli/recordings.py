@@ -12,10 +12,16 @@ from ..ecg.denoising.methods import METHODS
 from . import files
 
 
+def _beside(source: Path, ending: str) -> Path:
+    """The default output: the input's name, with another ending."""
+    packed = source.suffix.lower() in (".gz", ".bz2", ".xz")
+    return source.parent / f"{Path(source.stem).stem if packed else source.stem}{ending}"
+
+
 def _denoise(arguments: argparse.Namespace) -> None:
     source = arguments.file
     plot = arguments.plot
-    output = arguments.output or source.with_name(f"{source.stem}_denoised.csv")
+    output = arguments.output or _beside(source, "_denoised.csv")
     if plot:
         from .plot import save_plot
 
@@ -32,15 +38,18 @@ def _denoise(arguments: argparse.Namespace) -> None:
 
 
 def _compress(arguments: argparse.Namespace) -> None:
-    output = arguments.output or arguments.file.with_suffix(".ekz")
+    output = arguments.output or _beside(arguments.file, ".ekz")
     record, reached = files.compress_file(
         arguments.file, output, arguments.fs, arguments.lead, arguments.prdn
     )
-    print(f"{files.describe(record)}\nWrote {output}: {output.stat().st_size} bytes, PRDN {reached:.1f} %")
+    error = (
+        "with no error, since the lead is flat" if files.is_flat(record.signal) else f"PRDN {reached:.1f} %"
+    )
+    print(f"{files.describe(record)}\nWrote {output}: {output.stat().st_size} bytes, {error}")
 
 
 def _decompress(arguments: argparse.Namespace) -> None:
-    output = arguments.output or arguments.file.with_name(f"{arguments.file.stem}_restored.csv")
+    output = arguments.output or _beside(arguments.file, "_restored.csv")
     print(f"{files.describe(files.decompress_file(arguments.file, output))}\nWrote {output}")
 
 
@@ -66,7 +75,7 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     add = command.add_argument
     _add_one_lead(command, output=f"{table} (default: FILE_denoised.csv)")
     add("--method", choices=METHODS, default="auto", help="default: auto")
-    add("--plot", type=Path, metavar="PNG", help="also draw the first ten seconds")
+    add("--plot", type=Path, metavar="PNG", help="also draw the first ten seconds of heartbeats")
     command.set_defaults(run=_denoise)
 
     command = commands.add_parser("compress", help="store one lead in few bytes")
@@ -89,7 +98,7 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
 def _add_one_lead(command: argparse.ArgumentParser, output: str) -> None:
     """The arguments of a command that reads one lead of a recording. `output` is the help for -o."""
     add = command.add_argument
-    add("file", type=Path, metavar="FILE", help="WFDB, EDF, MATLAB, .npy or text")
+    add("file", type=Path, metavar="FILE", help="WFDB, EDF, MATLAB, NumPy, .xlsx, .wav or text")
     add("-o", "--output", type=Path, metavar="OUT", help=output)
     add("--fs", type=float, metavar="HZ", help="the sampling rate, if the file does not state it")
     add("--lead", help="its name, or its number from 1 (default: the first named as an ECG lead)")

@@ -13,6 +13,8 @@ from .._arrays import Array, Indices, ShortRepr
 
 BEAT_SYMBOLS = tuple("NLRBAaJSVrFejnE/fQ?")  # WFDB's other symbols mark rhythms, waves and noise
 TO_MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "nv": 1e-6}
+# Words that mark a column such as "ECG status" as no lead.
+ABOUT_AN_ECG = {"status", "quality", "flag", "marker", "event", "off", "rate", "hr", "bpm", "rr", "timestamp"}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -73,6 +75,8 @@ class Record(ShortRepr):
         The unit of each column, or "" where none is known. The readers convert voltages to mV.
     annotations : mapping of str to Annotations
         The marks that came with the recording, by file extension, such as "atr". Empty by default.
+    notes : tuple of str
+        What the reader did that you should know of, such as putting NaN where rows were lost.
 
     Examples
     --------
@@ -88,6 +92,7 @@ class Record(ShortRepr):
     leads: tuple[str, ...]
     units: tuple[str, ...]
     annotations: Mapping[str, Annotations] = field(default_factory=dict, repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def time(self) -> Array:
@@ -108,14 +113,28 @@ class Record(ShortRepr):
         return np.arange(len(self.signal), dtype=float) / self.fs
 
 
-def in_millivolts(signal: Array, fs: float, leads: Sequence[str], units: Sequence[str]) -> Record:
-    """A Record with its voltages converted to mV. Other units stay as they are."""
-    short = [re.sub("olts?$", "", unit.strip().lower()).replace("milli", "m") for unit in units]
-    factors = [TO_MILLIVOLTS.get(re.sub("micro|µ|μ", "u", unit)) for unit in short]
+def millivolts_per(unit: str) -> float | None:
+    """The size of a unit of voltage, however it is spelt. None for any other unit."""
+    short = re.sub("olts?$", "", "".join(unit.lower().split())).replace("milli", "m").replace("nano", "n")
+    return TO_MILLIVOLTS.get(re.sub("mi[ck]ro|µ|μ", "u", short))
+
+
+def in_millivolts(
+    signal: Array, fs: float, leads: Sequence[str], units: Sequence[str], notes: Sequence[str] = ()
+) -> Record:
+    """A Record with its voltages converted to mV, in place to spare the memory. Other units stay."""
+    factors = [millivolts_per(unit) for unit in units]
+    signal *= np.array([factor or 1.0 for factor in factors])
     units = tuple("mV" if factor else unit for factor, unit in zip(factors, units, strict=True))
-    return Record(signal * np.array([factor or 1.0 for factor in factors]), float(fs), tuple(leads), units)
+    return Record(signal, float(fs), tuple(leads), units, notes=tuple(notes))
 
 
 def is_ecg_lead(name: str) -> bool:
-    """Whether a signal's name says that it is an ECG."""
-    return bool(re.search(r"e[ck]g|^(lead[ _]?)?(ml)?(i{1,3}|av[rlf]|v\d?|mcl\d)$", name.strip(), re.I))
+    """Whether a signal's name says that it is an ECG, and not something that comes with one."""
+    named = re.search(r"e[ck]g|^(lead[ _]?)?(ml)?(i{1,3}|av[rlf]|v\d?|mcl\d)$", name.strip(), re.I)
+    return bool(named) and not ABOUT_AN_ECG.intersection(words_of(name))
+
+
+def words_of(name: str) -> list[str]:
+    """The words of a name such as "S_ECG_Status1" or "deviceTime", in lower case."""
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())

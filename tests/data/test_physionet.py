@@ -1,5 +1,6 @@
 """Downloads come from a server of our own, on loopback."""
 
+import ssl
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
@@ -28,12 +29,17 @@ def server(tmp_path, monkeypatch):
     wfdb.wrann("a", "atr", np.array([5, 150, 420]), ["+", "N", "V"], write_dir=str(folder))
     (folder / "long.hea").write_text("long/2 1 100 2000\na 1000\nb 1000\n", encoding="utf-8")
     state = SimpleNamespace(folder=folder, cache=tmp_path / "cache", requests=[], fault=None)
+    state.pages, state.version = {}, "1.0.0"
     finished = threading.Event()
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             state.requests.append(self.path)
-            file = folder / self.path.removeprefix("/demo/1.0.0/")
+            if self.path in state.pages:
+                self.send_response(200)
+                self.end_headers()
+                return self.wfile.write(state.pages[self.path].encode())
+            file = folder / self.path.removeprefix(f"/files/demo/{state.version}/").replace("/", "_")
             fault = state.fault if file.suffix == ".dat" else None
             if not file.is_file() or fault == "error":
                 return self.send_error(503 if fault else 404)
@@ -50,7 +56,7 @@ def server(tmp_path, monkeypatch):
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as state.http:
         threading.Thread(target=state.http.serve_forever, args=[0.01], daemon=True).start()
-        monkeypatch.setenv("ECGKF_SERVER", f"http://127.0.0.1:{state.http.server_port}")
+        monkeypatch.setenv("ECGKF_SERVER", f"http://127.0.0.1:{state.http.server_port}/files")
         monkeypatch.setenv("ECGKF_CACHE", str(state.cache))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.delenv("ECGKF_DATA", raising=False)
@@ -76,6 +82,49 @@ def test_downloads_once_and_gives_millivolts_and_beats(server):
 def test_a_multi_segment_record(server):
     record = ek.physionet("demo/long")
     assert record.signal.shape == (2000, 1) and not record.annotations
+
+
+@pytest.mark.parametrize(
+    "pages",
+    [
+        {"/content/demo/": "<p>Published: 2020. Version: 1.0.10</p>"},
+        {"/files/demo/": '<a href="../"></a><a href="1.0.10/"></a><a href="1.0.9/"></a>'},
+    ],
+)
+def test_the_current_version_is_found(server, pages):
+    server.pages, server.version = pages, "1.0.10"
+    assert len(ek.physionet("demo/a").signal) == 1000
+
+
+def test_a_named_version_is_fetched_and_kept_apart(server):
+    server.version = "2.1"
+    assert ek.physionet("demo/2.1/a").annotations and all("/2.1/" in path for path in server.requests)
+    assert find("demo/a") == server.cache / "demo/2.1/a"
+    server.version = "1.0.0"
+    ek.physionet("demo/b")
+    with pytest.raises(DownloadError, match="not on the server"):
+        ek.physionet("demo/2.1/b")
+
+
+def test_a_copy_that_names_no_version_is_used_with_a_warning(server, monkeypatch):
+    monkeypatch.setenv("ECGKF_DATA", str(server.folder.parent))
+    with pytest.warns(UserWarning, match="taken for version 1.0.1"):
+        assert len(ek.physionet("demo/1.0.1/a").signal) == 1000 and not server.requests
+
+
+def test_neither_a_download_nor_a_part_loads_the_whole_record(server, monkeypatch):
+    spans, real = [], wfdb.rdrecord
+    monkeypatch.setattr(
+        wfdb, "rdrecord", lambda name, a, b, **k: spans.append(b - a) or real(name, a, b, **k)
+    )
+    assert_allclose(ek.physionet("demo/long", 9.5, 11).signal[50:], MICROVOLTS[:100] / 1000, atol=1e-4)
+    assert 150 <= sum(spans) < 160
+
+
+def test_certificates_are_found_where_the_system_has_none(monkeypatch):
+    monkeypatch.setattr(ssl.SSLContext, "load_default_certs", lambda *_: None)
+    context = download._trusted.__wrapped__()
+    assert context.verify_mode == ssl.CERT_REQUIRED and context.cert_store_stats()["x509_ca"] > 50
 
 
 def test_ecgkf_data_comes_first(server, monkeypatch):
@@ -130,7 +179,7 @@ def test_a_header_cannot_name_a_file_outside_its_folder(server):
     (server.folder / "odd.hea").write_text("odd 1 100 10\n../odd.dat 16\n", encoding="utf-8")
     with pytest.raises(DownloadError, match="outside its folder"):
         ek.physionet("demo/odd")
-    assert len(server.requests) == 1
+    assert not any("odd.dat" in request for request in server.requests)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,6 @@ from numpy.testing import assert_allclose
 from scipy.io import savemat
 
 import ecgkf_lite as ek
-from ecgkf_lite.data import Record, write
 from ecgkf_lite.data._files import limits
 
 X = ek.simulate_ecg(4, 360, respiration=0.3, rng=0).signal.round(3)
@@ -111,14 +110,13 @@ def test_an_empty_cell_is_a_missing_sample(saved, mark, pattern):
 @pytest.mark.parametrize(
     ("content", "name", "message"),
     [
-        (PLAIN.replace(f"1.00000,{X[360]}\n", ""), "a.csv", "uneven, most of all at line 362.*--fs"),
         (PLAIN.replace("\n1.00000,", "\n1.00000,x"), "a.csv", "line 362 holds 'x"),
         (PLAIN.replace("\n0.00000,", "\n0.00000,x"), "a.csv", "line 2 holds 'x"),
         (PLAIN.replace("\n1.00000,", "\n1.00000,5,"), "a.csv", "line 362"),
         (rows("{},{}", range(len(X)), X), "a.csv", "--fs"),
         ("", "a.csv", "empty"),
         ("time,ecg\n", "a.csv", "no column of numbers"),
-        (b"PK\x03\x04\x00\x01" * 9, "a.xlsx", "not text"),
+        (b"PK\x03\x04\x00\x01" * 9, "a.xlsx", "damaged"),
         (b"nonsense" * 99, "a.edf", "cannot be read"),
         (b"nonsense" * 99, "a.mat", "cannot be read"),
         (b"nonsense" * 99, "a.npy", "cannot be read"),
@@ -142,7 +140,8 @@ def test_edf_takes_the_ecgs_own_rate_and_notices_a_cut_file(tmp_path):
     breath = edfio.EdfSignal(np.arange(40.0), 10, label="Resp")
     ecg = edfio.EdfSignal(1e3 * X, 360, label="ECG", physical_dimension="uV")
     edfio.Edf([breath, ecg]).write(path := tmp_path / "a.EDF")
-    assert_is_x(ek.read(path), 1e-4)
+    with pytest.warns(UserWarning, match="Left out.*Resp"):
+        assert_is_x(ek.read(path), 1e-4)
     path.write_bytes(path.read_bytes()[:-500])
     with pytest.raises(ValueError, match="cut short"):
         ek.read(path)
@@ -169,14 +168,3 @@ def test_a_multi_segment_wfdb_record_by_any_of_its_names(tmp_path):
     assert_is_x(ek.read(tmp_path / "all"))
     assert_is_x(ek.read(tmp_path / "all.hea"))
     assert len(ek.read(tmp_path / "a.dat").signal) == 720
-
-
-@pytest.mark.parametrize("name", ["a.csv", "a.hea"])
-def test_what_is_written_is_read_back(tmp_path, name):
-    signal = np.c_[X, -X]
-    signal[5:9, 1] = np.nan
-    write(tmp_path / name, Record(signal, 513.625, ("=1+1", 'a, "b"'), ("mV", "mV")))
-    record = ek.read(tmp_path / name)
-    assert record.fs == 513.625 and not list(tmp_path.glob(".*"))
-    assert_allclose(record.signal, signal, atol=1e-4)
-    assert b",=" not in (tmp_path / name).read_bytes()

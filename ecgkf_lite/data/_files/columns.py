@@ -1,126 +1,199 @@
 """From a table of numbers to a Record: which column is the clock, what is the rate, and which are leads."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..._arrays import Array, Indices
-from ..record import Record, in_millivolts
+from ..record import Record, in_millivolts, is_ecg_lead, millivolts_per, words_of
+from .limits import check_size
+from .stamps import ASK, Timing, UnevenError, timing
 
-TIME = re.compile(r"t$|.*(time|zeit|temps|tiempo|elapsed)|(milli|micro)?sec|millis$", re.I)
-COUNTER = re.compile(
-    r"(n|k|i|#|no\.?|nr\.?|id|idx|index|nseq|count(er)?|samples?( ?(#|no\.?|number|index))?)$", re.I
+TIME = re.compile(
+    r"t|ts|(time|zeit)\w*|\w*(stamp|zeit)|temp[so]|tiempo|elapsed|(milli|micro)(s|sec\w*)|secs?|seconds"
 )
-SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "clock": 1.0}
-ASK = "Give the rate in Hz with --fs, or fs= in Python"
-DAY = 86_400  # seconds, after which a clock starts again
+COUNTER = re.compile(r"n|k|i|no|nr|id|idx|index|n?seq|sequence|count(er)?|samples?|number|packet")
+SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "clock": 1.0}
+NAMED_SECONDS = {"millis": 1e-3, "micros": 1e-6}  # Arduino's timers
 
 # What makes a column a clock, as shares of the steps from one row to the next.
 NOT_FALLING = 0.99  # below 1, since a clock falls at midnight
 RISING = 0.3  # well below 1, since coarse stamps repeat; above 0, since a flat lead is no clock
-COUNTING = 0.5  # steps of exactly 1, in a column that is named like a counter
+MOSTLY_RISING = 0.8  # of the steps that are not 0, where the name says so too. In a signal it is a half
+STRAIGHT = 0.99  # or the correlation with the row's number, which heavy jitter leaves high
+FEWEST_PACKETS = 5  # rises that make a clock of an unnamed column which never falls
 
-# How far a stamp may stray, in sampling intervals. A lost row makes it stray by a whole one.
-JITTER = 0.5  # always allowed: half way to a lost row
-FINE_ROUNDING = 0.9  # the most that rounding excuses where the stamps could show a lost row
-COARSE_ROUNDING = 3  # and where their last digit is larger than the interval
-COARSE_DIGIT = 1.01  # what counts as larger, with a margin for the error of the fitted interval
-
-STAMP_DECIMALS = 9  # stamps are taken to be no finer than a nanosecond in seconds
-RATE_DECIMALS = 5  # the most that a rate in Hz is rounded to
-LEAST_DOUBT = 1e-9  # relative, in a rate: even perfect stamps leave the fit's rounding error
-COUNT_TOLERANCE = 1e-6  # how near to 1 a step must be to pass for a count
-# Hz. Less than a factor of 1000 apart, so that only one of s, ms, µs and ns can fit stamps with no unit.
-LOWEST_RATE, HIGHEST_RATE = 50, 20_000
+DISAGREEMENT = 0.02  # between a stated rate and the stamps', above which it is noted. Crystals are far better
+MOST_LEADS = 50  # a table with more columns may have its samples along its rows
+ROUGH = 0.5  # the variance of the steps over that of the values: 2 in white noise, near 0.1 in an ECG
 
 
 def record_from_columns(
-    table: Array, names: list[str], units: list[str], fs: float | None, lines: Array | None = None
+    table: Array,
+    names: list[str],
+    units: list[str],
+    fs: float | None,
+    stated: Sequence[float] = (),
+    lines: Indices | None = None,
+    common_unit: str = "",
+    clocks: list[int] | None = None,
+    implied: Sequence[float] = (),
 ) -> Record:
-    """The rate is `fs` if that is known, and else comes from the time stamps. `lines` number the rows."""
-    lines = np.arange(1.0, len(table) + 1) if lines is None else lines
-    clocks = [j for j in range(len(names)) if _is_clock(table[:, j], names[j], units[j], len(names))]
+    """The rate is `fs`, else the one that is `stated`, else the time stamps', else the `implied` one.
+
+    `lines` number the rows. `clocks` are the columns of time, if they need not be found.
+    """
+    if clocks is None:
+        clocks = _clocks(table, names, units)
+        _refuse_a_beat_a_row(table, names)
+        names = [name or ("" if j in clocks else f"column {j + 1}") for j, name in enumerate(names)]
+        if len(table) < 2:
+            raise ValueError("it holds no column of samples.")
     leads = [j for j in range(len(names)) if j not in clocks]
-    if not leads or len(table) < 2:
+    if not leads:
         raise ValueError("it holds no column of samples.")
-    if clocks:  # a row with no time stamp and no sample is only an empty row
-        filled = ~np.isnan(table).all(axis=1)
-        table, lines = table[filled], lines[filled]
-    if fs is None:
-        timed = [j for j in clocks if not COUNTER.match(names[j])]
-        rates = (_rate(table[:, j], units[j], lines) for j in timed)
-        fs = next(filter(None, rates), None)
-    if fs is None:
-        raise ValueError(f"it does not state its sampling rate. {ASK}.")
-    named = [names[j] or f"column {j + 1}" for j in leads]
-    return in_millivolts(table[:, leads], fs, named, [units[j] for j in leads])
-
-
-def _is_clock(column: Array, name: str, unit: str, columns: int) -> bool:
-    """A time or a counter. No heart's signal only ever rises."""
-    steps = np.diff(column[~np.isnan(column)])
-    rising = len(steps) > 1 and (steps >= 0).mean() > NOT_FALLING and (steps > 0).mean() > RISING
-    return columns > 1 and bool(
-        rising
-        or TIME.match(name)
-        or _seconds_per(unit)
-        or (COUNTER.match(name) and (steps == 1).mean() > COUNTING)
+    notes: list[str] = []
+    known = fs or (stated[0] if len(set(stated)) == 1 else None)
+    if clocks:
+        lines = np.arange(1, len(table) + 1) if lines is None else lines
+        if (empty := np.isnan(table).all(axis=1)).any():  # no time stamp and no sample: only an empty row
+            table, lines = table[~empty], lines[~empty]
+        columns = [(table[:, j], names[j], units[j]) for j in clocks]
+        places, measured, notes = _follow_clocks(columns, lines, known=bool(known))
+        check_size((int(places[-1]) + 1) * len(leads))
+        signal = np.full((places[-1] + 1, len(leads)), np.nan)
+        for i, j in enumerate(leads):
+            signal[places, i] = table[:, j]
+    else:
+        signal, measured = table, None
+    rate = known or measured or (implied[0] if len(set(implied)) == 1 and not stated else None)
+    if rate is None:
+        rates = " and ".join(f"{rate:g} Hz" for rate in dict.fromkeys(stated))
+        raise ValueError(
+            f"it {f'states {rates} as' if rates else 'does not state'} its sampling rate. {ASK}."
+        )
+    if measured and abs(measured - rate) > DISAGREEMENT * rate:
+        notes.append(f"The time stamps give {measured:g} Hz, not the {rate:g} Hz that is used.")
+    if np.isinf(signal).any():
+        raise ValueError("it holds an infinite sample. Put NaN for a sample that is missing.")
+    return in_millivolts(
+        signal, rate, [names[j] for j in leads], [units[j] or common_unit for j in leads], notes
     )
 
 
-def _seconds_per(unit: str) -> float | None:
-    short = re.sub(r"sec(ond)?s?$|sek\w*$", "s", unit.lower()).replace("milli", "m")
-    return SECONDS.get(re.sub("micro|µ|μ", "u", short))
+def _clocks(table: Array, names: list[str], units: list[str]) -> list[int]:
+    """The columns of times and counts. A name is never enough: the values must behave so too."""
+    if len(names) == 1:
+        return []
+    named, unnamed = [], []
+    for j, (name, unit) in enumerate(zip(names, units, strict=True)):
+        values = table[~np.isnan(table[:, j]), j]
+        if millivolts_per(unit) or not np.isfinite(values).all():
+            continue
+        steps = np.diff(values)
+        rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+        if _is_time(name, unit) or _is_counter(name):
+            still = not rises + falls and not is_ecg_lead(name)
+            if still or rises > MOSTLY_RISING * (rises + falls) or (rises and _is_straight(values)):
+                named.append(j)
+        elif not is_ecg_lead(name) and len(steps) > 1:
+            steady = rises > RISING * len(steps) and falls < (1 - NOT_FALLING) * len(steps)
+            if steady or (not falls and rises >= FEWEST_PACKETS and _is_straight(values)):
+                unnamed.append(j)
+    # Beside a column that is named as the time, one that has another name and rises is a slow signal.
+    timed = any(_is_time(names[j], units[j]) for j in named)
+    return named + [j for j in unnamed if not (timed and names[j])]
 
 
-def _rate(stamps: Array, unit: str, lines: Array) -> float | None:
-    """The rate in Hz that a column of time stamps gives, if it gives one."""
-    rows = np.flatnonzero(~np.isnan(stamps))
-    t = np.unwrap(stamps[rows], period=DAY) if unit == "clock" else stamps[rows]
-    t = t - t[0]
-    if len(t) < 2 or t[-1] <= 0:
-        return None
-    step, stray = _even_step(t, rows, lines)
-    seconds = _seconds_per(unit) or _guess_seconds_per(step)
-    if seconds is None:
-        return None
-    return _roundest(1 / (step * seconds), doubt=max(2 * stray / t[-1], LEAST_DOUBT))
+def _is_straight(values: Array) -> bool:
+    return bool(np.corrcoef(values - values[0], np.arange(len(values)))[0, 1] > STRAIGHT)
 
 
-def _even_step(t: Array, rows: Indices, lines: Array) -> tuple[float, float]:
-    """The step of a line through the stamps, and the most that one strays from it. Refuses uneven stamps."""
-    step, start = np.polyfit(rows, t, 1)
-    jumps = np.abs(np.diff(t) - step * np.diff(rows))
-    stray = np.abs(t - start - step * rows)
-    # Rounded stamps may stray by their last digit, and a lost row makes them stray by a whole step.
-    digit = _last_digit(t)
-    rounding = COARSE_ROUNDING if digit > COARSE_DIGIT * step else FINE_ROUNDING
-    allowed = max(JITTER * step, min(digit, rounding * step))
-    if jumps.max() > allowed or stray.max() > allowed:
-        where = rows[1 + jumps.argmax()] if jumps.max() > allowed else rows[stray.argmax()]
-        raise ValueError(
-            f"its time stamps are uneven, most of all at line {lines[where]:.0f}. If rows were lost, "
-            f"put them back with empty cells. Or are only the stamps at fault? {ASK}."
+def _is_time(name: str, unit: str) -> bool:
+    return bool(seconds_per(unit)) or any(map(TIME.fullmatch, words_of(name)))
+
+
+def _is_counter(name: str) -> bool:
+    words = words_of(name)
+    return name == "#" or (bool(words) and bool(COUNTER.fullmatch(words[-1])))
+
+
+def seconds_per(unit: str) -> float | None:
+    """The size of a unit of time, however it is spelt. None for any other unit."""
+    short = re.sub(r"sec(ond)?s?$|sek\w*$", "s", unit.lower()).replace("milli", "m").replace("nano", "n")
+    return SECONDS.get(re.sub(r"minutes?|mins", "min", re.sub("mi[ck]ro|µ|μ", "u", short)))
+
+
+def _follow_clocks(
+    columns: list[tuple[Array, str, str]], lines: Indices, known: bool
+) -> tuple[Indices, float | None, list[str]]:
+    """Each row's place on an even clock, that clock's rate, and what the user should know."""
+    places = np.arange(len(lines))
+    timings: list[Timing] = []
+    faults = []
+    counters = [column for column in columns if _is_counter(column[1]) and not _is_time(*column[1:])]
+    for counts, _, _ in counters:
+        places = max(places, _counted(counts), key=lambda places: places[-1])
+    for stamps, name, unit in columns:
+        seconds = seconds_per(unit) or next(filter(None, map(NAMED_SECONDS.get, words_of(name))), None)
+        if _is_time(name, unit) or not (_is_counter(name) or _counts_events(stamps)):
+            try:
+                timings += filter(None, [timing(stamps, places, seconds, unit == "clock")])
+            except UnevenError as error:
+                faults.append(f"time stamps {error.args[0]} at line {lines[error.args[1]]}")
+    # Of a device's clock and the phone's, the steadier one is the device's.
+    best = min(timings, key=lambda timing: (timing.fs is None, timing.stray), default=None)
+    notes = []
+    if faults and not (best and best.fs):
+        if not known:
+            raise ValueError(
+                f"its {faults[0]}, so they are too uneven to give a rate. Cut the file there. Or are only "
+                f"the stamps at fault? {ASK}: the rows are then joined, with no gap for any that were lost."
+            )
+        notes.append(f"The {faults[0]}, so they were ignored. If rows were lost, the gaps are closed up.")
+    if best:
+        places = best.places
+        if best.jitter:
+            notes.append(
+                f"The time stamps are uneven by up to {best.stray:.3g} samples, which was taken for jitter. "
+                "The rows are evenly spaced" + (f", at {best.fs:g} Hz by the stamps." if best.fs else ".")
+            )
+    if len(gaps := np.flatnonzero(np.diff(places) > 1)):
+        where = "before" if len(gaps) == 1 else f"in {len(gaps)} gaps, the first before"
+        notes.append(
+            f"Lost rows became NaN: {places[-1] + 1 - len(places)}, {where} line {lines[gaps[0] + 1]}."
         )
-    return step, stray.max()
+    return places, best.fs if best else None, notes
 
 
-def _last_digit(t: Array) -> float:
-    """The power of ten that the stamps were rounded to, or 0 if they were not."""
-    for decimals in range(STAMP_DECIMALS + 1):
-        if np.allclose(t, t.round(decimals), rtol=0, atol=10.0 ** -(decimals + 2)):
-            return 10.0**-decimals
-    return 0
+def _counted(counts: Array) -> Indices:
+    """The rows' places by a counter of samples, which may start again at a power of two."""
+    steps, period = np.diff(counts), np.max(counts) + 1
+    if period > 2 and np.log2(period) % 1 == 0:
+        steps %= period
+    if not len(steps) or not ((steps >= 1) & (steps % 1 == 0)).all() or np.median(steps) != 1:
+        return np.arange(len(counts))
+    return np.r_[0, steps.cumsum()].astype(np.intp)
 
 
-def _guess_seconds_per(step: float) -> float | None:
-    """The unit, in seconds, under which this step gives a likely rate."""
-    if abs(step - 1) <= COUNT_TOLERANCE:  # steps of 1 may be ms, or a count
-        return None
-    return next((s for s in (1, 1e-3, 1e-6, 1e-9) if LOWEST_RATE <= 1 / (step * s) <= HIGHEST_RATE), None)
+def _counts_events(values: Array) -> bool:
+    """Whether a column stands still and now and then rises by 1, as the number of a packet or a beat does."""
+    steps = np.diff(values[~np.isnan(values)])
+    return bool(np.median(steps) == 0 and np.median(steps[steps > 0]) == 1)
 
 
-def _roundest(rate: float, doubt: float) -> float:
-    """The number with the fewest decimals within a relative `doubt` of the rate."""
-    rounded = (round(rate, decimals) for decimals in range(RATE_DECIMALS + 1))
-    return float(next((r for r in rounded if abs(r - rate) <= doubt * rate), rate))
+def _refuse_a_beat_a_row(table: Array, names: list[str]) -> None:
+    """Data sets for machine learning hold short pieces, which would pass for a great many leads."""
+    if table.shape[1] <= MOST_LEADS or any(re.search(r"[^\W\d]", name) for name in names):
+        return
+    corner = np.nan_to_num(table[:1000])
+
+    def rough(axis: int) -> bool:
+        return bool(np.median(np.diff(corner, axis=axis).var(axis) - ROUGH * corner.var(axis)) > 0)
+
+    if len(table) < 4 * table.shape[1] or (rough(0) and not rough(1)):
+        raise ValueError(
+            f"its {len(table)} by {table.shape[1]} numbers seem to be one beat or short piece in each row, "
+            "not one recording. Export a continuous recording, with one column for each lead."
+        )

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import os
 import re
+import warnings
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
+from urllib.parse import urljoin
 
-import numpy as np
 from platformdirs import user_cache_path
 
 from .._files.atomic import atomically
-from .._files.wfdb_files import files_named_in, read_wfdb
-from ..record import Annotations, Record
-from .download import DownloadError, NotFoundError, download
+from .._files.wfdb_files import check_whole, read_wfdb
+from .._files.wfdb_header import files_named_in
+from ..record import Record
+from .download import DownloadError, NotFoundError, download, page
 
 SERVER = "https://physionet.org/files"
-VERSION = "1.0.0"
+VERSION = r"\d+(?:\.\d+)+"
+FIRST_VERSION = "1.0.0"  # asked of a mirror that does not say which versions it has
 ANNOTATORS = {"qtdb": ("q1c", "pu0"), "challenge-2013": ("fqrs",), "ludb": ("ii",)}  # elsewhere, "atr"
 WORD = r"\w[\w.-]*"  # a file or folder name that cannot lead out of its folder
 
@@ -28,7 +30,8 @@ def physionet(name: str, start: float = 0.0, stop: float | None = None) -> Recor
     Parameters
     ----------
     name : str
-        A database and a record, such as "mitdb/100".
+        A database and a record, such as "mitdb/100". A version may stand between them, as in
+        "ludb/1.0.1/data/2".
     start : float, default 0.0
         Where to begin, in seconds.
     stop : float, optional
@@ -50,8 +53,11 @@ def physionet(name: str, start: float = 0.0, stop: float | None = None) -> Recor
     Notes
     -----
     The record is looked for under the folder in the environment variable ECGKF_DATA, then in the cache
-    (ECGKF_CACHE, else the user's). Otherwise version 1.0.0 of it is downloaded into the cache, from PhysioNet
-    or from the mirror in ECGKF_SERVER. The whole record is fetched and read, however little is asked for.
+    (ECGKF_CACHE, else the user's). Otherwise it is downloaded into the cache, from PhysioNet or from the
+    mirror in ECGKF_SERVER, in the database's current version unless one is named. The whole record is
+    fetched, but only the part from `start` to `stop` is read.
+
+    Signals that are stored at different rates all come at the ECG's rate, as with `read`.
 
     References
     ----------
@@ -71,25 +77,24 @@ def physionet(name: str, start: float = 0.0, stop: float | None = None) -> Recor
     Traceback (most recent call last):
     ValueError: name must be a database and a record, like "mitdb/100", not '100'.
     """
-    record = read_wfdb(fetch(name), _annotators(name))
-    n = len(record.signal)
-    first = round(start * record.fs)
-    last = n if stop is None else round(stop * record.fs)
-    if not 0 <= first < last <= n:
-        raise ValueError(f"start and stop must lie in order within the {n / record.fs:g} s of {name}.")
-    marks = {}
-    for key, all_marks in record.annotations.items():
-        inside = (all_marks.samples >= first) & (all_marks.samples < last)
-        marks[key] = Annotations(all_marks.samples[inside] - first, all_marks.symbols[inside])
-    return replace(record, signal=np.array(record.signal[first:last]), annotations=marks)
+    stem = fetch(name)
+    if not stem.as_posix().endswith(name) and (version := _parts(name)[1]):
+        warnings.warn(f"{stem} is taken for version {version}, though its folder names none.", stacklevel=2)
+    return read_wfdb(stem.with_name(f"{stem.name}.hea"), _annotators(name), start, stop)
 
 
 def find(name: str) -> Path | None:
     """The path of a record without its extension, if the whole record is on this machine."""
-    if not isinstance(name, str) or not re.fullmatch(f"{WORD}(/{WORD})+", name, re.ASCII):
-        raise ValueError(f'name must be a database and a record, like "mitdb/100", not {name!r}.')
-    folders = [Path(os.environ["ECGKF_DATA"]).expanduser()] if os.environ.get("ECGKF_DATA") else []
-    return next((folder / name for folder in [*folders, cache()] if _whole(folder / f"{name}.hea")), None)
+    database, version, record = _parts(name)
+    own = [Path(os.environ["ECGKF_DATA"]).expanduser()] if os.environ.get("ECGKF_DATA") else []
+    stems = []
+    for folder in [*own, cache()]:
+        stems.append(folder / name)
+        if not version:
+            versions = _newest_first([path.name for path in (folder / database).glob("*.*")])
+            stems += [folder / database / held / record for held in versions]
+    stems += [folder / database / record for folder in own]  # a copy that does not say which version it is
+    return next((stem for stem in stems if _whole(Path(f"{stem}.hea"))), None)
 
 
 def cache() -> Path:
@@ -102,9 +107,11 @@ def fetch(name: str) -> Path:
     if found := find(name):
         return found
     stem = cache() / name
-    database, *folders, record = name.split("/")
-    url = "/".join([os.environ.get("ECGKF_SERVER", SERVER).rstrip("/"), database, VERSION, *folders])
+    database, version, path = _parts(name)
+    *folders, record = path.split("/")
+    server = os.environ.get("ECGKF_SERVER", SERVER).rstrip("/")
     try:
+        url = "/".join([server, database, version or _current_version(server, database), *folders])
         stem.parent.mkdir(parents=True, exist_ok=True)
         # The header goes last, since a record without one does not count as being there.
         with atomically(stem.parent, lambda f: (f.name == f"{record}.hea", f.suffix == ".hea")) as scratch:
@@ -117,6 +124,28 @@ def fetch(name: str) -> Path:
             f"where there is a network, or set ECGKF_DATA to a folder that holds {name}.hea and its files."
         ) from None
     return stem
+
+
+def _parts(name: str) -> tuple[str, str, str]:
+    """The database, the version or "", and the record's path within the database."""
+    if not isinstance(name, str) or not re.fullmatch(f"{WORD}(/{WORD})+", name, re.ASCII):
+        raise ValueError(f'name must be a database and a record, like "mitdb/100", not {name!r}.')
+    database, _, path = name.partition("/")
+    version, _, rest = path.partition("/")
+    return (database, version, rest) if rest and re.fullmatch(VERSION, version) else (database, "", path)
+
+
+def _current_version(server: str, database: str) -> str:
+    """From the database's page on PhysioNet, else from a mirror's list of folders."""
+    if stated := re.search(rf"Version:\s*({VERSION})", page(urljoin(server, f"content/{database}/"))):
+        return stated[1]
+    listed = re.findall(rf'href="(?:[^"]*/)?({VERSION})/?"', page(f"{server}/{database}/"))
+    return [*_newest_first(listed), FIRST_VERSION][0]
+
+
+def _newest_first(names: list[str]) -> list[str]:
+    versions = [name for name in names if re.fullmatch(VERSION, name)]
+    return sorted(versions, key=lambda version: [int(part) for part in version.split(".")], reverse=True)
 
 
 def _annotators(name: str) -> tuple[str, ...]:
@@ -142,4 +171,4 @@ def _download_record(url: str, stem: Path, annotators: tuple[str, ...]) -> None:
     for file in (f"{stem.name}.{annotator}" for annotator in annotators):
         with suppress(NotFoundError):  # many records have no annotations
             download(f"{url}/{file}", stem.with_name(file))
-    read_wfdb(stem, annotators)  # a server that sends no length can stop short without a word
+    check_whole(stem.with_name(wanted[0]), annotators)  # a server that sends no length can stop short unseen

@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from .._files.columns import DAY
 from .._files.read import read
+from .._files.stamps import DAY
 from ..record import Record
 from .records import fetch, find, physionet
 

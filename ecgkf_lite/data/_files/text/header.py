@@ -3,28 +3,30 @@
 import json
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from unicodedata import normalize
 
+from ...record import millivolts_per
 from .cells import tidy, value
 from .layout import SPACES, WHOLE_LINE, Layout, rows_of
+from .rate import RATE_KEY, stated_intervals, stated_rates
+from .titles import UNIT, split_title
 
-UNIT = r"(?:[mµμun] ?)?v|(?:milli|micro)?volts?|[mµμun]?s|m?secs?|(?:milli|micro)?seconds?|mmhg|adc|counts?"
-# "ECG (mV)", "ecg_mV", "t / s" or "ECG in mV"; but the V of "Lead V" is no unit.
-NAMED_UNIT = re.compile(rf"\s*[(\[]\s*([^()\[\]]+?)\s*[)\]]$|(?:^|\s*/\s*|_| in | (?!v$))({UNIT})$", re.I)
-RATE_KEY = (
-    r"sampl\w*[ _-]*(?:rate|freq\w*)|abtast\w*|messrate|fréquence d.éch\w*|frecuencia de muestreo|\bfs\b"
-)
-RATE = r"(\d+(?:[.,]\d+)?)[\s\"]*(k(?=hz))?"
+LONGEST_LINE = 500  # characters that are searched for a key and its value
+NO_UNIT = ("*", "-", "no_units", "none")
+NAMES_KEY = r"(channel|signal|column|lead)[ _]?(title|name|label)s?|channels|signals|leads"
+UNITS_KEY = r"(\w[ _]|channel[ _]?)?units?([ _]?(name|label)s?)?|einheit(en)?"
 
 
 @dataclass(frozen=True)
 class Header:
-    """A name and a unit for every column, "" where the file gives none."""
+    """A name and a unit for every column, "" where the file gives none. There may be more than a row has."""
 
     names: list[str]
     units: list[str]
-    fs: float | None
+    rates: list[float] = field(default_factory=list)
+    interval_rates: list[float] = field(default_factory=list)  # less exact, as an interval is often rounded
+    common_unit: str = ""
     signals: list[str] | None = None  # the names of the signal columns, if the header lists them
 
 
@@ -33,64 +35,103 @@ def read_header(lines: list[str], layout: Layout) -> Header:
     lines = [
         normalize("NFKC", line).strip("\r\n").lstrip("#% ") for line in lines if re.search(r"[^\W_]", line)
     ]
-    text = "\n".join(lines)
     if described := _from_json(lines, layout.width):
         return described
+    text = "\n".join(line[:LONGEST_LINE] for line in lines)
     names, units = _titles(lines, layout)
-    if len(layout.columns) == 1:  # a watch names its one lead in lines of keys and values
-        j = layout.columns[0]
-        names[j] = _keyed(text, "lead|ableitung|dérivation") or names[j]
-    common = _keyed(text, "units?|einheit|unité|unidad")
-    return Header(
-        names, [unit or (common if re.search("v", common, re.I) else "") for unit in units], _rate(text)
-    )
+    for found, labels in zip(_channel_list(lines, layout), (names, units), strict=True):
+        # A list leaves out the time, which comes first.
+        for j, label in zip(layout.columns[::-1], found[::-1], strict=False):
+            labels[j] = label
+    pairs = re.findall(r"^([^,;:=\t|\n]+)[,;:=\t|] *([^,;\t|\n]+)[,;\t| ]*$", text, re.M)
+    pairs = [(tidy(key), tidy(cell)) for key, cell in pairs]
+    if len(layout.columns) == 1:  # a watch names its one lead in lines of keys and values, in any language
+        leads = [cell for key, cell in pairs if re.fullmatch("lead|ableitung|dérivation", key, re.I)]
+        leads += [cell for key, cell in pairs if re.fullmatch(rf"{re.escape(key)} ?I{{1,3}}", cell)]
+        names[layout.columns[0]] = next(iter(leads), names[layout.columns[0]])
+    voltages = {cell for key, cell in pairs if millivolts_per(cell) and (cell != "V" or _is_units_key(key))}
+    common = voltages.pop() if len(voltages) == 1 and not any(map(millivolts_per, units)) else ""
+    units = ["" if unit.lower() in NO_UNIT else unit for unit in units]
+    return Header(names, units, stated_rates(text), stated_intervals(text), common)
+
+
+def _is_units_key(key: str) -> bool:
+    return bool(re.match("unit|unid|einheit", key, re.I))
 
 
 def _titles(lines: list[str], layout: Layout) -> tuple[list[str], list[str]]:
     """The name and the unit of each column, from the last line or two of the header."""
-    rows = [[tidy(cell) for cell in row] for row in rows_of(lines[-2:], layout.separator)]
+    lines = [line for line in lines[-3:] if not re.fullmatch(r"(\W*\d+ samples)+\W*", line, re.I)][-2:]
+    rows = [[tidy(cell) for cell in row] for row in rows_of(lines, layout.separator)]
     rows = [row for row in rows if _is_title_row(row, layout)]
     units = []
-    if len(rows) == 2 and any(re.fullmatch(rf"[(\[]?({UNIT})[)\]]?", c, re.I) for c in rows[1]):
+    if len(rows) == 2 and _is_unit_row(rows[1]):
         units = [cell.strip("()[]") for cell in rows.pop()]
     names = rows[-1] if rows else []
-    names, units = ((cells + [""] * layout.width)[: layout.width] for cells in (names, units))
-    for j, name in enumerate(names):
-        if found := NAMED_UNIT.search(name):
-            names[j] = name[: found.start()]
-            units[j] = (found[1] or found[2]).replace(" ", "")
+    width = max(layout.width, len(names))
+    names, units = ((cells + [""] * width)[:width] for cells in (names, units))
+    for j, title in enumerate(names):
+        name, unit = split_title(title[:LONGEST_LINE])
+        if unit and units[j].lower() in ("", unit.lower()):
+            names[j], units[j] = name, unit
     return names, units
 
 
+def _is_unit_row(row: list[str]) -> bool:
+    """One of units, unless it is one of names such as "sec,CH1" or "time,V"."""
+    units = [bool(re.fullmatch(rf"[(\[]?({UNIT})[)\]]?", cell, re.I)) for cell in row]
+    return any(units) and not any(re.fullmatch(r"ch ?\d+|e[ck]g|time", cell, re.I) for cell in row)
+
+
 def _is_title_row(row: list[str], layout: Layout) -> bool:
-    keyed = re.match(rf"({RATE_KEY}|units?\b|einheit|lead\s*(?:[,;:=]|$))", row[0], re.I)
+    keyed = re.match(rf"({RATE_KEY}|units?\b|einheit|lead\s*(?:[,;:=]|$)|[\w ]+(=|:$|: ))", row[0], re.I)
     if keyed or (layout.separator in (SPACES, WHOLE_LINE) and len(row) != layout.width):
         return False
+    if layout.separator == WHOLE_LINE and re.search(r"[,;\t](?! ?\(?(" + UNIT + r")\)?$)", row[0], re.I):
+        return False  # a key and its value
     named = [j for j in layout.columns if j < len(row) and value(row[j], layout.decimal) is None]
     return len(named) >= max(len(layout.columns) - 1, 1) + (len(layout.columns) == 2 and bool(row[0]))
 
 
-def _keyed(text: str, key: str) -> str:
-    found = re.search(rf"^[\"']?(?:{key})[\"']?\s*[,;:=\t|]\s*([^,;\t|\n]+)[,;\t| ]*$", text, re.I | re.M)
-    return tidy(found[1]) if found else ""
-
-
-def _rate(text: str) -> float | None:
-    found = re.search(rf"(?:{RATE_KEY})[^\d\n]{{0,12}}{RATE}", text, re.I)
-    # "Hertz" written out is a watch's rate in any language. A bare "Hz" may be a filter or the mains.
-    found = found or re.search(rf"{RATE}hertz", text, re.I)
-    return float(found[1].replace(",", ".")) * (1000 if found[2] else 1) if found else None
+def _channel_list(lines: list[str], layout: Layout) -> tuple[list[str], list[str]]:
+    """The names and the units of the signals, where they stand elsewhere than in the titles."""
+    most = len(layout.columns)
+    for at, line in enumerate(lines):
+        below = [tidy(line) for line in lines[at + 1 :][: 10 * most]] if "hannel" in line.lower() else []
+        # "2 channels", and then a line with the name and a line with the unit of each.
+        if (count := re.fullmatch(r"(\d{1,3}) channels?\W*", line, re.I)) and int(count[1]) <= most:
+            listed = [line.rstrip(",;\t") for line in below[: 2 * int(count[1])]]
+            if len(listed) == 2 * int(count[1]) and any(map(millivolts_per, listed[1::2])):
+                return [split_title(name[:LONGEST_LINE])[0] for name in listed[::2]], listed[1::2]
+        # "Channels:", and then "name: ..." and "unit: ..." for each.
+        if re.fullmatch(r"channels:\s*", line, re.I):
+            names, units = (
+                re.findall(rf"^\W*{key}s?: *(.+)", "\n".join(below), re.I | re.M) for key in ("name", "unit")
+            )
+            if 0 < len(names) <= most:
+                return list(map(tidy, names)), list(map(tidy, units)) if len(units) == len(names) else []
+    # A key, and then a cell for each signal.
+    rows = [[tidy(cell) for cell in row] for row in rows_of(lines, layout.separator)]
+    rows = [
+        row[: layout.width] for row in rows if most > 1 and len(row) >= layout.width and row[0][-1:] in ":="
+    ]
+    names, units = (
+        next(
+            ([row[j] for j in layout.columns[1:]] for row in rows if re.fullmatch(key, row[0][:-1], re.I)), []
+        )
+        for key in (NAMES_KEY, UNITS_KEY)
+    )
+    return names, units
 
 
 def _from_json(lines: list[str], width: int) -> Header | None:
     """The header of OpenSignals, which describes each device in one line of JSON."""
     for line in lines:
-        with suppress(ValueError, KeyError, TypeError, AttributeError):
+        with suppress(ValueError, KeyError, TypeError, AttributeError, RecursionError):
             (device,) = json.loads(line).values()
             sensors = dict(zip(device["label"], device["sensor"], strict=True))
             names = [f"{sensors[name]} {name}" if name in sensors else str(name) for name in device["column"]]
             signals = [f"{sensor} {label}" for label, sensor in sensors.items()]
-            return Header(
-                (names + [""] * width)[:width], [""] * width, float(device["sampling rate"]), signals
-            )
+            rates = [float(device["sampling rate"])]
+            return Header((names + [""] * width)[:width], [""] * width, rates, signals=[*signals, "nSeq"])
     return None

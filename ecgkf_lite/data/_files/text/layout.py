@@ -4,21 +4,25 @@ import codecs
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import takewhile
 
 import numpy as np
 
-from .cells import clock, decimal_mark, tidy, value
+from .cells import clock, decimal_mark, number, tidy, value
+from .titles import UNIT
 
 SPACES, WHOLE_LINE = " ", "\x1f"  # as separators: any run of blanks, and none at all
 COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]?$)")  # but not a spreadsheet's #N/A or #DIV/0!
+ARROW = re.compile(r"^([\d:.]+) -> ")  # after the stamp that Arduino's serial monitor puts before a line
 
 ZERO_BYTES = 1 / 3  # the share above which text is UTF-16, where digits make it a half; in UTF-8 it is 0
 HEADER_LINES = 100  # lines with a digit that are passed over, so as to judge the layout past any header
 JUDGED_LINES = 2000  # lines that the layout is judged on: more are surer, and slower
 CLOCK_LINES = 20  # lines searched for a time of day; more than one, since a stamp may be missing
 CLOCK_RISES = 0.9  # the share of steps that rise in a clock or a counter, which may start again
+FEWEST_DIGITS = 4  # different ones after a comma, above which they may be tenths and not a marker
 SAMPLE_RUN = 5  # lines of numbers in a row that end the header, which may hold a few itself
 
 
@@ -32,6 +36,8 @@ class Layout:
     columns: list[int]
     clocks: list[int]
     start: int
+    blanks: list[int] = field(default_factory=list)  # empty in the first lines, so they may yet hold numbers
+    notes: tuple[str, ...] = ()
 
 
 def encoding_of(head: bytes) -> str:
@@ -51,6 +57,8 @@ def rows_of(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     """The cells of each line. A stray quote never swallows the lines after it."""
     for line in lines:
         line = line.rstrip("\r\n\x1a\x00")
+        if " -> " in line:
+            line = ARROW.sub(rf"\1{separator}", line)
         if separator == SPACES:
             yield (
                 re.findall(r"\S+(?: [(\[][^\s)\]]*[)\]])?", line)
@@ -67,61 +75,107 @@ def find_layout(lines: list[str]) -> Layout:
     """The layout of a file that begins with these lines."""
     filled = [line for line in lines if re.search(r"\d", line) and not line.lstrip().startswith("#")]
     sample = filled[min(len(filled) // 2, HEADER_LINES) :][:JUDGED_LINES]
+    unstamped = [ARROW.sub("", line) for line in sample]
+    notes: tuple[str, ...] = ()
     for separator in ("\t", ";", "|", ",", SPACES, WHOLE_LINE):
-        rows = list(rows_of(sample, separator))
-        width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
-        if width < (1 if separator == WHOLE_LINE else 2):
+        bare = _usual_rows(unstamped, separator)
+        if not bare or (len(bare[0]) < 2 and separator != WHOLE_LINE):
             continue
-        rows = [row for row in rows if len(row) == width]
+        if separator == ",":
+            if any(re.search(r"\d +-?\d+$", cell[-99:]) and clock(cell) is None for cell in bare[0]):
+                continue  # blanks part the numbers, and the commas are decimal marks
+            decimal_commas = _commas_are_decimal(bare, _has_two_titles(lines))
+            if decimal_commas is None:
+                notes = (f"A line such as {','.join(bare[0])} was read as one number with a decimal comma.",)
+            if decimal_commas is not False:
+                continue
+        rows = _usual_rows(sample, separator)
+        cells = list(zip(*rows, strict=True))
         decimal = decimal_mark([cell for row in rows for cell in row])
-        columns = [j for j in range(width) if _holds_numbers([row[j] for row in rows], decimal)]
-        spaced = any(re.search(r"\d +-?\d+$", cell) and clock(cell) is None for cell in rows[0])
-        if separator == "," and (spaced or _commas_are_decimal(rows)):
-            continue  # the commas are decimal marks
-        if columns:
-            clocks = [j for j in columns if any(clock(row[j]) is not None for row in rows[:CLOCK_LINES])]
-            return Layout(
-                separator, decimal, width, columns, clocks, _start(lines, separator, decimal, columns)
-            )
+        if columns := [j for j, column in enumerate(cells) if _holds_numbers(column, decimal)]:
+            clocks = [j for j in columns if any(clock(cell) is not None for cell in cells[j][:CLOCK_LINES])]
+            blanks = [j for j, column in enumerate(cells) if j not in columns and _is_blank(column, decimal)]
+            start = _start(lines, separator, decimal, columns, clocks)
+            return Layout(separator, decimal, len(cells), columns, clocks, start, blanks, notes)
     raise ValueError("it holds no column of numbers. Export the samples as CSV, EDF or WFDB.")
 
 
-def _holds_numbers(cells: list[str], decimal: str) -> bool:
+def _usual_rows(lines: list[str], separator: str) -> list[list[str]]:
+    """The rows that have the commonest number of cells."""
+    rows = list(rows_of(lines, separator))
+    widths = Counter(map(len, rows)).most_common(1)
+    return [row for row in rows if len(row) == widths[0][0]]
+
+
+def _is_blank(cells: Sequence[str], decimal: str) -> bool:
+    return all(value(cell, decimal) is not None for cell in set(cells))
+
+
+def _holds_numbers(cells: Sequence[str], decimal: str) -> bool:
     values = [value(cell, decimal) for cell in cells]
     return sum(v is not None and not np.isnan(v) for v in values) > sum(v is None for v in values)
 
 
-def _commas_are_decimal(rows: list[list[str]]) -> bool:
-    """Whether lines like -375,25 hold one number, and not two."""
-    if not all(
-        len(row) == 2 and re.fullmatch(r"\s*[+−-]?\d+", row[0]) and row[1].strip().isdigit() for row in rows
-    ):
+def _has_two_titles(lines: list[str]) -> bool:
+    """Whether the line above the samples is like "ECG,EMG", and not like "Unit,µV" or "Rate,512 hertz"."""
+    above = takewhile(lambda line: not re.fullmatch(r"[\s\d,+−-]*\d\s*", ARROW.sub("", line)[:99]), lines)
+    rows = [row for row in rows_of((ARROW.sub("", line) for line in above), ",") if any(map(tidy, row))]
+    if not rows or len(rows[-1]) != 2:
         return False
-    if any(re.fullmatch(r"[−-]0", row[0].strip()) or re.match(r"0\d", row[1]) for row in rows):
+    units = [bool(re.fullmatch(UNIT, tidy(cell), re.I)) for cell in rows[-1]]
+    keyed = re.match(r"(lead|name|unit)$|.*[:=]", tidy(rows[-1][0]), re.I) or tidy(rows[-1][1])[:1].isdigit()
+    return all(units) or not (units[1] or keyed)
+
+
+def _commas_are_decimal(rows: list[list[str]], two_titles: bool) -> bool | None:
+    """Whether lines like -375,25 hold one number, and not two. None if that is likely, but not sure."""
+    if not all(re.fullmatch(r"\s*[+−-]?\d{1,20}\s*", cell) for row in rows for cell in row):
+        return False
+    columns = list(zip(*rows, strict=True))
+    # Only the digits after a decimal mark begin with 0, as in 3,05; unless all the numbers are padded.
+    zeros = [any(re.match(r"0\d", cell) for cell in column) for column in columns]
+    unsigned = [all(cell.rstrip().isdigit() for cell in column) for column in columns]
+    if len(columns) > 2:
+        if len(columns) % 2 == 0 and all(unsigned[1::2]) and zeros[-1] and not any(zeros[::2]):
+            raise ValueError(
+                f"in lines such as {','.join(rows[0])[:40]} the comma seems both to part the columns and to "
+                "mark decimals. Export it with semicolons or tabs between the columns."
+            )
+        return False
+    minus_zero = any(re.fullmatch(r"[−-]0", cell.strip()) for cell in columns[0])
+    if not unsigned[1] or (two_titles and not (minus_zero and zeros[1])):
+        return False
+    if zeros[1] and not zeros[0]:
         return True
-    first, second = np.array([[value(cell, ".") for cell in row] for row in rows], dtype=float).T
-    if (np.diff(first) > 0).mean() > CLOCK_RISES:  # a clock or a counter
+    first, second = np.array([[number(cell, ".") for cell in column] for column in columns], dtype=float)
+    if len(rows) < 3 or (np.diff(first) > 0).mean() > CLOCK_RISES:  # a clock or a counter
         return False
-    # A second signal would be smooth. The digits after a comma are not.
-    return bool(np.var(np.diff(second)) >= np.var(second))
+    # Fractions that never begin with 0 are tenths, or halves, quarters and eighths. A marker has few values.
+    tenths = second.max() <= 9 and len(set(second)) > FEWEST_DIGITS
+    halves = set(second) <= {0, 5, 25, 50, 75, 125, 250, 375, 500, 625, 750, 875} and len(set(second)) > 1
+    # And a second signal would be smooth.
+    rough = np.var(np.diff(second)) >= np.var(second) / 2
+    return None if (tenths or halves) and (rough or minus_zero) else False
 
 
-def _start(lines: list[str], separator: str, decimal: str, columns: list[int]) -> int:
+def _start(lines: list[str], separator: str, decimal: str, columns: list[int], clocks: list[int]) -> int:
     """The first line of the first run of SAMPLE_RUN lines of samples, or of all that are left."""
     start = run = 0
-    for number, row in enumerate(rows_of(lines, separator)):
-        values = [value(row[j], decimal) for j in columns if j < len(row)]
+    for at, row in enumerate(rows_of(lines, separator)):
+        values = [(value if j in clocks else number)(row[j], decimal) for j in columns if j < len(row)]
         empty = not any(map(tidy, row))
         short = len(values) < len(columns)
         # A row with a number in it is a sample with a spoilt cell, unless it reads as a key and its value.
-        numbered = any(v is not None and not np.isnan(v) for v in values)
-        keyed = bool(row) and re.fullmatch(r"\W*(?!inf)[a-z]{2}[^\d]*", row[0], re.I) and row[0][0] != "#"
+        numbered = any(v is not None and not np.isnan(v) for v in values[len(clocks) :])
+        keyed = (
+            bool(row) and re.fullmatch(r"\W*(?!inf)[a-z]{2}[^\d]*", row[0][:99], re.I) and row[0][0] != "#"
+        )
         comment = bool(row) and COMMENT.match(row[0])
         if comment or (None in values and (keyed or not numbered)):
-            start = number + 1
+            start = at + 1
             run = 0
         elif run == 0 and (empty or short):
-            start = number + 1
+            start = at + 1
         elif not empty and (run := run + 1) == SAMPLE_RUN:
             break
     return start

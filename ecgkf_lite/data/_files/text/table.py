@@ -1,109 +1,148 @@
 """Read the samples of a text file."""
 
+import bz2
+import csv
+import gzip
+import lzma
 import re
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import chain, islice
 from pathlib import Path
+from typing import IO, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...._arrays import Array
-from ...record import Record
-from ..columns import record_from_columns
+from ...record import Record, is_ecg_lead, millivolts_per
+from .. import limits
+from ..columns import MOST_LEADS, record_from_columns
+from ..foreign import refuse_foreign, refuse_markup
 from ..limits import check_size
-from .cells import tidy, value
-from .header import read_header
-from .layout import COMMENT, Layout, encoding_of, find_layout, rows_of
+from .cells import number, tidy
+from .header import Header, read_header
+from .layout import SPACES, Layout, encoding_of, find_layout, rows_of
+from .rows import read_rows
+from .titles import TIME_TITLE, split_own_title
 
+PACKED: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 SNIFFED_BYTES = 1 << 16  # read to find the encoding: enough to pass any header
 SNIFFED_LINES = 3000  # read to find the layout: a header, and the lines that `find_layout` judges
-CHUNK = 200_000  # lines converted at once: more would take memory, and fewer would take time
-MOST_LEADS = 50  # columns. A table with more, and wider than it is long, has its leads in rows
-MOST_STRAYS = 1000  # cells that are no numbers, kept for each column of a chunk: this bounds the memory
-QUOTED_LENGTH = 40  # characters of a bad cell that an error quotes, so that it stays one line
-
-Stray = tuple[int, str, str]  # where a number belongs: the row, its first cell, and what stands there
+LONGEST_START = 1 << 26  # characters in those lines, or in any one: ten million samples in a row
+FILLED = 0.1  # the share of rows with a number that makes a lead of a column which starts empty
 
 
 def read_text(path: Path, fs: float | None) -> Record:
     """One column for each lead, or one long row."""
     with path.open("rb") as raw:
+        start = raw.read(8)
+    opener = next((opener for magic, opener in PACKED.items() if start.startswith(magic)), open)
+    with opener(path, "rb") as raw:
         head = raw.read(SNIFFED_BYTES)
+    refuse_foreign(head, path.suffix.lower())
     encoding = encoding_of(head)
-    if re.search(r"[\x00-\x08]", head.decode(encoding, "replace").rstrip("\x00")):
-        raise ValueError("it is not text, nor WFDB, EDF, MATLAB or .npy. Export it as one of those.")
-    with path.open(encoding=encoding, errors="replace") as file:
-        first = list(islice(file, SNIFFED_LINES))
-        layout = find_layout(first)
-        file.seek(0)
-        header = read_header(list(islice(file, layout.start)), layout)
-        table, lines, blank = _read_rows(file, layout)
-    if table.shape[1] > max(len(table), MOST_LEADS):
-        table = table[~blank].T
-        unnamed = [""] * table.shape[1]
-        return record_from_columns(table, unnamed, unnamed, fs or header.fs)
-    keep = [
-        i for i, j in enumerate(layout.columns) if header.signals is None or header.names[j] in header.signals
-    ]
-    columns = [layout.columns[i] for i in keep]
+    text = head.decode(encoding, "replace")
+    if opener is not open and "\x00" in text.rstrip("\x00"):
+        raise ValueError("it is packed, and what it holds is not text. Unpack it, and open that.")
+    refuse_markup(text)
+    with opener(path, "rt", encoding=encoding, errors="replace") as file:
+        return read_lines(_lines_of(file), fs)
+
+
+def _lines_of(file: IO[str]) -> Iterator[str]:
+    size = 0
+    while line := file.readline(LONGEST_START):
+        if len(line) == LONGEST_START:
+            raise ValueError("it has a line that is too long. Put each sample on a line of its own.")
+        if (size := size + len(line)) > limits.MOST_BYTES:  # a packed file shows its size only now
+            check_size(size=size)
+        yield line
+
+
+def read_lines(lines: Iterator[str], fs: float | None) -> Record:
+    """The recording in these lines of a table."""
+    first, size = [], 0
+    for line in islice(lines, SNIFFED_LINES):
+        first.append(line)
+        if (size := size + len(line)) > LONGEST_START:
+            raise ValueError("its lines are too long. Give each lead a column, and each sample a line.")
+    if own := _as_written(first):
+        layout, header = own
+    else:
+        if len(first) < SNIFFED_LINES:
+            first = _upright(first)
+        layout = find_layout(first[:SNIFFED_LINES])
+        header = read_header(first[: layout.start], layout)
+    table, numbers = read_rows(chain(first[layout.start :], lines), layout, len(header.names))
+    read = layout.columns + layout.blanks
+    columns = sorted(j for i, j in enumerate(read) if _is_wanted(j, table[:, i], layout, header))
+    if columns != read:
+        table = table[:, [read.index(j) for j in columns]]
+    if not own and _starts_with_lengths(table, bool(header.interval_rates)):
+        table, numbers = table[1:], numbers[1:]
     names = ["time" if j in layout.clocks else header.names[j] for j in columns]
     units = ["clock" if j in layout.clocks else header.units[j] for j in columns]
-    # In a single column an empty line is a missing sample, unless the whole file is double-spaced.
-    if len(layout.columns) == 1 and not (blank[1::2].all() or blank[::2].all()):
-        blank[:] = False
-    return record_from_columns(table[~blank][:, keep], names, units, fs or header.fs, lines[~blank])
+    record = record_from_columns(
+        table,
+        names,
+        units,
+        fs,
+        header.rates,
+        numbers,
+        header.common_unit,
+        [0] if own else None,
+        header.interval_rates,
+    )
+    return replace(record, notes=layout.notes + record.notes)
 
 
-def _read_rows(file: Iterable[str], layout: Layout) -> tuple[Array, Array, NDArray[np.bool_]]:
-    """The numbers, the line that each row came from, and which rows are empty lines."""
-    table, blank, strays = _convert(rows_of(file, layout.separator), layout)
-    for k, first_cell, _ in strays:
-        if first_cell and value(first_cell, layout.decimal) is None and layout.columns[0] == 0:
-            table[k] = np.nan  # a comment or a footer, even if it holds a number
-    end = np.flatnonzero(~np.isnan(table).all(axis=1)).max(initial=-1) + 1
-    for k, first_cell, cell in sorted(strays):
-        if COMMENT.match(first_cell):
-            blank[k] = True
-            table[k] = np.nan
-        elif k < end:
-            raise ValueError(
-                f"line {layout.start + k + 1} holds {cell[:QUOTED_LENGTH]!r} where a number belongs. "
-                "Correct it, or empty the cell to mark the sample as missing."
-            )
-    return table[:end], layout.start + 1.0 + np.arange(end), blank[:end]
+def _as_written(lines: list[str]) -> tuple[Layout, Header] | None:
+    """Where the file is laid out as `write` does it, nothing need be guessed."""
+    if len(lines) < 2 or not lines[0].startswith(f"{TIME_TITLE},") or not lines[1].startswith("0.000000,"):
+        return None
+    names, units = zip(*map(split_own_title, next(csv.reader(lines[:1]))), strict=True)
+    row = re.compile(rf"[\d.]+(,[\d.e+-]*){{{len(names) - 1}}}\n")
+    if not all(map(row.fullmatch, lines[1:])):
+        return None
+    return Layout(",", ".", len(names), list(range(len(names))), [], 1), Header(list(names), list(units))
 
 
-def _convert(rows: Iterator[list[str]], layout: Layout) -> tuple[Array, NDArray[np.bool_], list[Stray]]:
-    """The cells as numbers, which rows are empty lines, and the cells that hold something else."""
-    chunks = []
-    blanks = []
-    strays: list[Stray] = []
-    count = 0
-    while chunk := list(islice(rows, CHUNK)):
-        numbers = np.full((len(chunk), len(layout.columns)), np.nan)
-        for i, j in enumerate(layout.columns):
-            cells = [row[j] if j < len(row) else "" for row in chunk]
-            numbers[:, i], unread = _numbers(cells, layout.decimal)
-            strays += [(count + k, tidy(chunk[k][0]), cells[k]) for k in unread[:MOST_STRAYS]]
-        strays += [
-            (count + k, "", layout.separator.join(row))
-            for k, row in enumerate(chunk)
-            if len(row) > layout.width and any(map(tidy, row[layout.width :]))
-        ][:MOST_STRAYS]
-        chunks.append(numbers)
-        blanks.append([not row or (len(row) == 1 and not row[0].strip()) for row in chunk])
-        count += len(chunk)
-        check_size(count * len(layout.columns))
-    return np.concatenate(chunks), np.concatenate(blanks), strays
+def _upright(lines: list[str]) -> list[str]:
+    """The lines of a short file, with its table turned if it has a lead in each row."""
+    longest = max(lines, key=len, default="")
+    spaced = re.search(r"\d +[+-]?\d", longest) and ":" not in longest  # any commas are then decimal marks
+    for separator in ("\t", ";", "|", SPACES if spaced else ","):
+        rows = list(rows_of((line.rstrip(f"{separator} \r\n") for line in lines), separator))
+        wide = [row for row in rows if len(row) > MOST_LEADS and _mostly_numbers(row[:MOST_LEADS])]
+        if wide and len(wide[0]) > len(rows) - rows.index(wide[0]):
+            below = [row for row in rows[rows.index(wide[0]) :] if _mostly_numbers(row[:MOST_LEADS])]
+            if len({len(row) for row in below}) > 1:
+                raise ValueError(
+                    "its rows are long, and differ in length. Put each sample on a line of its own."
+                )
+            above = lines[: rows.index(wide[0])]
+            return above + ["\t".join(map(tidy, cells)) + "\t" for cells in zip(*wide, strict=True)]
+    return lines
 
 
-def _numbers(cells: list[str], decimal: str) -> tuple[Array, list[int]]:
-    """A column as numbers, and the positions of the cells that hold something else."""
-    try:
-        plain = cells if decimal == "." else [cell.replace(".", "x").replace(",", ".") for cell in cells]
-        numbers = np.array(plain, dtype=float)
-        return numbers, np.flatnonzero(np.isinf(numbers)).tolist()
-    except ValueError:
-        values = [value(cell, decimal) for cell in cells]
-        return np.array(values, dtype=float), [k for k, v in enumerate(values) if v is None]
+def _mostly_numbers(cells: list[str]) -> bool:
+    numbers = [cell for cell in cells if number(cell, "." if "." in cell else ",") is not None]
+    return any(cells) and len(numbers) > len(cells) / 2
+
+
+def _is_wanted(j: int, column: Array, layout: Layout, header: Header) -> bool:
+    if header.signals is not None:
+        return header.names[j] in header.signals
+    named = is_ecg_lead(header.names[j]) or millivolts_per(header.units[j])
+    return bool(j in layout.columns or named or (~np.isnan(column)).mean() > FILLED)
+
+
+def _starts_with_lengths(table: Array, described: bool) -> bool:
+    """Whether the first row only says how many samples each column has."""
+    if len(table) < 3:
+        return False
+    unstamped = table.shape[1] > 1 and np.isnan(table[0, 0]) and not np.isnan(table[1, 0])
+    lengths = table[0, int(unstamped) :]
+    if unstamped and table[1, 0] == 0:  # a sample there would come before the start
+        return bool((lengths % 1 == 0).all())
+    return (unstamped or described) and bool((lengths == len(table) - 1).any())

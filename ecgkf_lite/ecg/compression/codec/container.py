@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ...._arrays import Array, as_array, positive
 from ....data import Record
+from ....data._files.limits import check_memory
 from .block import read_block
 from .encode import write_block
 from .stream import DamagedFileError, Reader, Writer
@@ -115,6 +116,8 @@ def decompress(data: bytes) -> Record:
     ------
     DamagedFileError
         If the bytes are cut short, damaged or of another kind. It is a `ValueError`.
+    ValueError
+        If the header announces more samples than this machine's memory can hold.
 
     Examples
     --------
@@ -162,9 +165,12 @@ def _read(payload: bytes, count: int, fs: float, n: int) -> Record:
         raise DamagedFileError(f"it claims {count} leads of {n} samples in {len(payload)} bytes")
     if not 0 < fs < np.inf or len(payload) % 4:
         raise DamagedFileError("its sampling rate or its length is impossible")
+    check_memory(n * count)
     reader = Reader(payload)
     texts = [reader.raw(reader.number("the length of a name", 0, LONGEST_LABEL)) for _ in range(2 * count)]
     labels = tuple(text.decode(errors="replace") for text in texts)
-    sizes = [min(BLOCK, n - first) for first in range(0, n, BLOCK)]
-    signal = [np.concatenate([read_block(reader, size) for size in sizes]) for _ in range(count)]
-    return Record(np.column_stack(signal), fs, labels[:count], labels[count:])
+    signal = np.empty((n, count))
+    for lead in signal.T:
+        for first in range(0, n, BLOCK):
+            lead[first : first + BLOCK] = read_block(reader, min(BLOCK, n - first))
+    return Record(signal, fs, labels[:count], labels[count:])
