@@ -1,7 +1,7 @@
 """What each chapter costs on one core, as on Binder: its time, its memory, and each slider update's time.
 
 Each runs in a process of its own, imports included, with the kernels already compiled. Every slider then
-visits each of its positions. Times are by the clock, so run this on an idle machine.
+visits twelve positions, or all that it has. Times are by the clock, so run this on an idle machine.
 """
 
 import json
@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 import time
+from itertools import chain
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -17,6 +18,16 @@ from unittest.mock import patch
 from .process import keep_to_one_core, peak_bytes
 
 BOOK = Path(__file__).parents[1] / "book"
+
+
+def tour(slider: Any) -> list[float]:
+    """Other values of an ipywidgets slider, and then its present one."""
+    if hasattr(slider, "options"):
+        values = [value for _, value in slider.options]
+    else:
+        along = [slider.min + (slider.max - slider.min) * i / 11 for i in range(12)]
+        values = [slider.base**x if hasattr(slider, "base") else type(slider.value)(x) for x in along]
+    return [*sorted(set(values) - {slider.value}), slider.value]
 
 
 def measure(path: Path) -> dict[str, object]:
@@ -39,16 +50,18 @@ def measure(path: Path) -> dict[str, object]:
     seconds = time.perf_counter() - start
     for widget in widgets:
         times = []
-        for slider in widget.children[:-2]:
-            for _ in slider.options:
+        for row in widget.children[:-2]:
+            slider = getattr(row, "children", [row])[0]  # a play button may stand beside it
+            for value in tour(slider):
                 start = time.perf_counter()
-                slider.index = (slider.index + 1) % len(slider.options)
+                slider.value = value
                 times.append(1000 * (time.perf_counter() - start))
         updates.append(times)
     return {
         "chapter": path.stem,
         "seconds": round(seconds, 1),
         "peak MB": peak_bytes() // 2**20,
+        "median ms of all updates": round(median(chain(*updates))),
         "median ms of the slowest widget": round(max(map(median, updates))),
         "slowest update ms": round(max(map(max, updates))),
     }

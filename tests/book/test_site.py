@@ -47,6 +47,7 @@ def test_a_page_is_whole_light_and_legible_and_fits_a_phone(page, name):
     assert not re.findall(r".{0,30}(?:\$|\\[a-z]{2,}|\*\*|```|\]\().{0,30}", prose)
     assert page.evaluate("[...document.querySelectorAll('article img')].every(i => i.naturalWidth && i.alt)")
     assert not page.outside
+    page.add_style_tag(content=".bd-article .cell_input pre { white-space: pre !important }")  # nor wrapped
     page.locator("article details").evaluate_all("folds => folds.forEach(fold => fold.open = true)")
     assert page.locator(".cell_input pre, .highlight-python pre").evaluate_all(OVERFLOWING) == []
 
