@@ -31,17 +31,19 @@ function numberSteps(sheet) {
   }
 }
 
-// Sparse text grows until it fills the slide. A solution may shrink it, and scrolls if that is not enough.
+// Sparse text grows until it fills the slide. Code may shrink it. So may a solution, which then scrolls.
 function fit(body) {
-  const sizes = [40, 38, 36, 34];
-  if (body.querySelector("details[open]")) sizes.push(30, 27, 24, 22, 20);
+  const sizes = [37, 34];
+  const solution = body.querySelector("details[open]"), listing = body.querySelector(".part pre");
+  if (solution || listing) sizes.push(32, 30, 27);
+  if (solution) sizes.push(24, 22, 20);
   const shrunk = svg => svg.getBoundingClientRect().width > 0.99 * body.getBoundingClientRect().width;
   for (const size of sizes) {
     body.style.fontSize = `${size}px`;
     const wide = body.scrollWidth > body.clientWidth || [...body.querySelectorAll("svg")].some(shrunk);
     if (body.scrollHeight <= body.clientHeight && !wide) return;
   }
-  if (!body.querySelector("details[open]")) body.style.fontSize = "";
+  if (!solution && !listing) body.style.fontSize = "";
 }
 addEventListener("toggle", event => fit(event.target.closest(".body")), true);
 

@@ -20,10 +20,9 @@ def code(source: str) -> str:
 
 
 def listing(text: str, marked_up: str | None = None) -> str:
-    """Text in a fixed font, as large as its longest line and its number of lines leave room for."""
-    lines = text.splitlines() or [""]
-    size = max(19, min(27, 1780 // max(*map(len, lines), 1), 190 // len(lines)))
-    return f'<pre style="font-size: {size}px">{marked_up or escape(text)}</pre>'
+    """Text in a fixed font, which grows with the slide's text as far as its longest line allows."""
+    widest = max(19, 1780 // max([1, *map(len, text.splitlines())]))
+    return f'<pre style="font-size: min(0.7em, {widest}px)">{marked_up or escape(text)}</pre>'
 
 
 MARKDOWN = MarkdownIt("commonmark", {"highlight": lambda source, *_: code(source)})
