@@ -73,7 +73,7 @@ def diagnose(run: FilterRun, lags: int = 20) -> Diagnostics:
     run : FilterRun
         What a filter returned. A smoother's result has no innovations.
     lags : int, optional
-        The correlation is tested at lags of 1 to `lags` steps.
+        The correlation is tested at lags of 1 to `lags` readings of each sensor.
 
     Returns
     -------
@@ -119,11 +119,12 @@ def diagnose(run: FilterRun, lags: int = 20) -> Diagnostics:
         raise ValueError(f"run has too few observations to test {lags} lags. Lower lags, or use more data.")
     filled = np.nan_to_num(e)
     power = (filled**2).sum(axis=0)
-    products = np.array([(filled[lag:] * filled[: len(e) - lag]).sum(axis=0) for lag in range(lags + 1)])
+    # A lag counts each sensor's own readings. Counted in rows, a slow sensor would have no pairs.
+    packed = np.take_along_axis(filled, np.argsort(~seen, axis=0, kind="stable"), axis=0)
+    products = np.array([(packed[lag:] * packed[: len(e) - lag]).sum(axis=0) for lag in range(lags + 1)])
     autocorrelation = products / np.where(power > 0, power, 1.0)
-    # Counting the pairs that exist keeps the test right when observations are missing.
-    pairs = np.array([(seen[lag:] & seen[:-lag]).sum(axis=0) for lag in range(1, lags + 1)]) * active
     n = seen.sum(axis=0)
+    pairs = (n - np.arange(1, lags + 1)[:, None]) * active
     statistic = (n * (n + 2) * autocorrelation[1:] ** 2 / np.maximum(pairs, 1))[pairs > 0].sum()
     return Diagnostics(
         standardised=e,

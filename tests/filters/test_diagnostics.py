@@ -52,3 +52,13 @@ def test_an_argument_of_the_wrong_type_is_named():
     }.items():
         with pytest.raises(ValueError, match=words):
             call()
+
+
+def test_a_slow_sensor_is_tested_on_its_own_readings():
+    ramp = np.arange(100.0)
+    sparse = np.full(2500, np.nan)
+    sparse[24::25] = ramp
+    slow = ek.diagnose(ek.kalman_filter(ek.LinearModel(1, 1, 1 / 25, 2, 0, 1), sparse))
+    packed = ek.diagnose(ek.kalman_filter(ek.LinearModel(1, 1, 1, 2, 0, 1), ramp))
+    assert not slow.white
+    assert_allclose(slow.autocorrelation, packed.autocorrelation)
