@@ -12,7 +12,7 @@ TARGETS = {"Windows": "{}-pc-windows-msvc", "macOS": "{}-apple-darwin", "Linux":
 WANTED = ["pyproject.toml", "--extra", "book", "--extra", "test", "requirements.txt"]
 
 
-def fault(system: str, processor: str, minor: int, settings: dict[str, str]) -> str:
+def fault(settings: dict[str, str], system: str, processor: str, minor: int) -> str:
     """What keeps the pins from installing there, on the oldest system that is accepted. Empty if nothing."""
     oldest, _ = MACHINES[system, processor]
     target = TARGETS[system].format(processor, *oldest)
@@ -34,9 +34,13 @@ def fault(system: str, processor: str, minor: int, settings: dict[str, str]) -> 
 
 def main() -> None:
     settings = uv_settings(sys.executable) or sys.exit("This needs a package index, and pip has none.")
-    cases = [(*key, minor) for key in MACHINES for minor in range(OLDEST_PYTHON, MACHINES[key][1][1] + 1)]
+    cases = [
+        (system, processor, minor)
+        for (system, processor), (_, (_, newest)) in MACHINES.items()
+        for minor in range(OLDEST_PYTHON, newest + 1)
+    ]
     with ThreadPoolExecutor(4) as pool:  # most of the time goes in waiting for the index
-        faults = list(pool.map(lambda case: fault(*case, settings), cases))
+        faults = list(pool.map(lambda case: fault(settings, *case), cases))
     for (system, processor, minor), found in zip(cases, faults, strict=True):
         print(f"{system} on {processor}, Python 3.{minor}: {found or 'every pin has a wheel'}")
     sys.exit(any(faults))
