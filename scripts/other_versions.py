@@ -11,8 +11,8 @@ from tempfile import TemporaryDirectory
 
 from run import MACHINES, PYTHON, ROOT, VENV, this_machine, uv_settings
 
-# All that the quick tests import besides the package and its `course` extra.
-TOOLS = ["hypothesis", "myst-parser", "nbclient", "nbval", "playwright", "psutil", "pytest"]
+# These bring all that the quick tests import besides the package and its `course` extra.
+TOOLS = ["hypothesis", "jupyter-book", "nbconvert", "nbval", "playwright", "psutil", "pytest"]
 
 
 def second_python() -> str | None:
