@@ -50,11 +50,17 @@ def band_model(edges: ArrayLike, fs: float, amplitudes: ArrayLike, R: ArrayLike)
         raise ValueError(f"edges must rise from above 0 to at most fs / 2 = {fs / 2:g} Hz, not {upper}.")
     if amplitudes.ndim != 2 or amplitudes.shape[1] != len(upper):
         raise ValueError(f"amplitudes must have shape (n, {len(upper)}), not {amplitudes.shape}.")
-    oscillators = [_oscillator(low, high, fs) for low, high in zip(lower, upper, strict=True)]
-    F, Q, P0 = (block_diag(*blocks) for blocks in zip(*oscillators, strict=True))
+    F, Q, P0 = oscillators(lower, upper, fs)
     H = np.zeros((len(amplitudes), 1, 2 * len(upper)))
     H[:, 0, ::2] = amplitudes
     return LinearModel(F, H, Q, R, x0=0, P0=P0)
+
+
+def oscillators(lower: Array, upper: Array, fs: float) -> tuple[Array, Array, Array]:
+    """F, Q and P0 for independent oscillators of unit variance, each between two frequencies in Hz."""
+    each = [_oscillator(low, high, fs) for low, high in zip(lower, upper, strict=True)]
+    F, Q, P0 = (block_diag(*blocks) for blocks in zip(*each, strict=True))
+    return F, Q, P0
 
 
 def _oscillator(low: float, high: float, fs: float) -> tuple[Array, Array, Array]:

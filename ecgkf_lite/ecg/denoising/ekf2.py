@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._arrays import Array, as_signal, positive
-from ...filters import wrap
-from ...models import Ekf2Model
+from ...filters import smooth, wrap
+from ...models import Ekf2Model, ekf2_filter
 from ..beats.mean_beat import fit_beat
+from .blocks import in_blocks
 from .noise_variances import estimate_variances
 
+BLOCK = 1800.0  # s filtered at once; bounds the memory
 LEAST_PACE_SPREAD = 0.01  # of the usual ω; even a perfectly steady rhythm leaves the phase some freedom
 
 
@@ -79,3 +84,19 @@ def fit_ekf2(x: ArrayLike, fs: float, phase: ArrayLike, kernels: int = 5) -> Ekf
         x0=np.array([start, beat(start)]),
         P0=np.diag([r_phase, max(np.nanvar(x - beat(phase)), r_ecg)]),
     )
+
+
+def ekf2_estimate(
+    x: Array, fs: float, phase: Array, smoothed: bool, advance: Callable[[int], object]
+) -> tuple[Array, Array]:
+    """The clean ECG and its standard deviation by EKF2 or its smoother, in bounded working memory."""
+    model = fit_ekf2(x, fs, phase)
+
+    def estimate(block: slice, _: slice) -> tuple[Array, Array]:
+        start = wrap(phase[block.start] - model.omega[block.start] / fs)
+        part = replace(model, omega=model.omega[block], x0=np.array([start, model.beat(start)]))
+        run = ekf2_filter(part, np.column_stack([phase[block], x[block]]))
+        best = smooth(run) if smoothed else run
+        return best.mean[:, 1], best.std[:, 1] ** 2
+
+    return in_blocks(estimate, len(x), fs, BLOCK, advance)

@@ -1,20 +1,21 @@
-"""Clean one lead of an ECG."""
+"""Clean an ECG."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from tqdm import tqdm
 
-from ..._arrays import Array, Indices, ShortRepr
-from ...filters import smooth
-from ...models import ekf2_filter
+from ..._arrays import Array, Indices, ShortRepr, as_array
 from ..beats.detect import find_r_peaks
 from ..beats.phase import align_peaks, as_peaks, cardiac_phase
-from ..preprocessing import as_ecg, remove_baseline
+from ..hum import without_hum
+from ..preprocessing import NoBeatsError, as_ecg, as_rate, remove_baseline
 from .auto.estimate import auto_estimate
-from .ekf2 import fit_ekf2
+from .ekf2 import ekf2_estimate
 from .ekf17 import ekf17_estimate
 
 METHODS = ("auto", "ekf2", "eks2", "ekf17", "eks17")
@@ -26,10 +27,10 @@ class Denoised(ShortRepr):
 
     Attributes
     ----------
-    signal : ndarray, shape (n,)
+    signal : ndarray, shape (n,) or (n, leads)
         The estimate. Where the input is NaN, it is the model's guess.
-    std : ndarray, shape (n,)
-        The filter's own idea of its error.
+    std : ndarray, shape (n,) or (n, leads)
+        The standard deviation of its error, as the model sees it.
     r_peaks : ndarray of int, shape (beats,)
         The sample indices of the beats that were used.
 
@@ -56,12 +57,13 @@ def denoise(
     *,
     progress: bool = False,
 ) -> Denoised:
-    """Estimate the clean ECG under one noisy lead. Every setting is learnt from x itself.
+    """Estimate the clean ECG under a noisy one. The beats and the noise are learnt from x itself.
 
     Parameters
     ----------
-    x : array_like, shape (n,)
-        One lead, in any unit. NaN marks a missing sample.
+    x : array_like, shape (n,) or (n, leads)
+        In any unit. NaN marks a missing sample. Several leads share one set of peaks, drawn from them all,
+        and a lead that is flat or missing comes back as NaN. A single column comes back with shape (n,).
     fs : float
         The sampling rate, in Hz.
     method : {"auto", "ekf2", "eks2", "ekf17", "eks17"}, optional
@@ -73,7 +75,7 @@ def denoise(
     highpass : float or None, optional
         What lies below this many Hz is removed first. None keeps the baseline.
     progress : bool, optional
-        Show a bar if "auto" takes long.
+        Show a bar if it takes more than a second.
 
     Returns
     -------
@@ -89,10 +91,12 @@ def denoise(
     -----
     Needs at least 2 s at 50 Hz or more. Tested from 100 to 2000 Hz, and from 30 to 220 beats a minute.
 
-    "auto" keeps large, smooth artefacts such as electrode motion, which one lead cannot tell from an odd
-    beat. Where the noise is as large as a wave, that wave comes from the other beats. It removes a
-    recording's own noise too, which a score against that recording counts as harm. It draws no beats in a
-    gap. It changes a clean ECG by a few per cent if its QRS is narrower than a sample.
+    Every method first removes mains hum, if there is any.
+
+    "auto" keeps an artefact that is as sharp and as lonely as an odd beat, since one lead cannot tell them
+    apart. Where the noise is as large as a wave, that wave comes from the other beats, and `std` widens. It
+    removes a recording's own noise too, which a score against that recording counts as harm. It draws no
+    beats in a gap. It changes a clean ECG by a few per cent if its QRS is narrower than a sample.
 
     References
     ----------
@@ -113,16 +117,51 @@ def denoise(
     """
     if method not in METHODS:
         raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}.")
-    x, fs = as_ecg(x, fs)
+    x = as_array(x, "x", missing=True)
+    several = x.ndim == 2 and x.shape[1] != 1
+    if several and not 0 < x.shape[1] <= len(x):
+        raise ValueError(f"x must have shape (n,) or (n, leads), not {x.shape}. Time is the first axis.")
+    if not several:
+        x, fs = as_ecg(x, fs)
+    fs = as_rate(fs)
+    x = without_hum(x, fs)
     peaks = find_r_peaks(x, fs) if r_peaks is None else np.round(as_peaks(r_peaks, len(x))).astype(np.intp)
+    with tqdm(
+        desc="denoising", total=x.size, unit="sample", unit_scale=True, delay=1, disable=not progress
+    ) as bar:
+        if not several:
+            return _one_lead(x, fs, method, peaks, highpass, r_peaks is None, bar.update)
+        mean, std = np.full((2, *x.shape), np.nan)
+        refusals = []
+        for j, lead in enumerate(x.T):
+            if np.isnan(lead).all():
+                refusals.append(NoBeatsError("x has no samples: a lead is all NaN."))
+                continue
+            try:
+                result = _one_lead(as_ecg(lead, fs)[0], fs, method, peaks, highpass, False, bar.update)
+                mean[:, j], std[:, j] = result.signal, result.std
+            except NoBeatsError as error:  # a lead that is off must not cost the others
+                refusals.append(error)
+    if len(refusals) == x.shape[1]:
+        raise refusals[0]
+    return Denoised(mean, std, peaks)
+
+
+def _one_lead(
+    x: Array,
+    fs: float,
+    method: str,
+    peaks: Indices,
+    highpass: float | None,
+    review: bool,
+    advance: Callable[[float], object],
+) -> Denoised:
     if highpass is not None:
         x = remove_baseline(x, fs, highpass)
     if method == "auto":
-        mean, std, found = auto_estimate(x, fs, peaks.astype(float), r_peaks is None, progress)
-        return Denoised(mean, std, found.astype(np.intp) if r_peaks is None else peaks)
+        mean, std, found = auto_estimate(x, fs, peaks.astype(float), review, advance)
+        return Denoised(mean, std, found.astype(np.intp) if review else peaks)
     phase = cardiac_phase(align_peaks(x, fs, peaks), len(x))
     if method in ("ekf17", "eks17"):
-        return Denoised(*ekf17_estimate(x, fs, phase, smoothed=method == "eks17"), peaks)
-    run = ekf2_filter(fit_ekf2(x, fs, phase), np.column_stack([phase, x]))
-    estimate = run if method == "ekf2" else smooth(run)
-    return Denoised(estimate.mean[:, 1].copy(), estimate.std[:, 1].copy(), peaks)
+        return Denoised(*ekf17_estimate(x, fs, phase, method == "eks17", advance), peaks)
+    return Denoised(*ekf2_estimate(x, fs, phase, method == "eks2", advance), peaks)

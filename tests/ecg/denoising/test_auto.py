@@ -106,3 +106,27 @@ def test_a_real_lone_ventricular_beat_in_real_muscle_noise():
     x = x[ventricular[i] + 300 : ventricular[i + 1] + 400]
     noise = ek.remove_baseline(ek.physionet("nstdb/ma").signal[: len(x), 0], 360)
     assert prdn(x[-470:-200], auto(ek.add_noise(x, 6, noise)).signal[-470:-200]) < 20
+
+
+def test_electrode_motion_goes_and_the_band_stays_honest():
+    motion = sosfilt(butter(1, (0.7, 3), "bandpass", fs=360, output="sos"), ek.data.white_noise(N, 0))
+    noisy = ek.add_noise(TRUTH.signal, 0, sosfilt(butter(2, 8, fs=360, output="sos"), motion))
+    result = auto(noisy)
+    assert ek.snr_improvement(TRUTH.signal, noisy, result.signal) > 9 and coverage(result, TRUTH.signal) > 0.9
+
+
+@pytest.mark.parametrize("hertz", [3, 5])
+@pytest.mark.parametrize("noise", [ek.data.white_noise(N, 1), muscle(N)], ids=["white", "muscle"])
+def test_ventricular_flutter_is_not_taken_for_noise(hertz, noise):
+    during = (TRUTH.time > 25) & (TRUTH.time < 33)
+    x = np.where(during, 0.8 * np.sin(2 * np.pi * hertz * TRUTH.time), TRUTH.signal)
+    assert prdn(x[during], auto(ek.add_noise(x, 12, noise)).signal[during]) < 10
+
+
+@pytest.mark.parametrize("sigma", [0.03, 0.1, 0.3])
+def test_the_band_covers_a_borrowed_p_wave(sigma):
+    p_waves = typical_beat().kernels(TRUTH.phase)[:, 0]
+    tops = np.array([r - 110 + p_waves[r - 110 : r].argmax() for r in TRUTH.r_peaks[5::12]])
+    x = TRUTH.signal - p_waves * (np.abs(np.arange(N)[:, None] - tops).min(axis=1) < 60)
+    result = auto(x + sigma * ek.data.white_noise(N, 0))
+    assert np.median(np.abs(result.signal - x)[tops] / result.std[tops]) < 3

@@ -1,10 +1,14 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import butter, sosfiltfilt
+from tqdm import tqdm
 
 import ecgkf_lite as ek
 from ecgkf_lite.ecg import prdn
+from ecgkf_lite.ecg.denoising import ekf2, methods
 from ecgkf_lite.ecg.denoising.methods import METHODS
 
 CLEAN = ek.remove_baseline(ek.example_ecg().signal[:, 0], 360)[1800:5400]
@@ -65,7 +69,8 @@ def test_given_peaks_are_kept_and_a_column_is_a_lead(method):
     ("change", "message"),
     [
         ({"method": "magic"}, "method must be one of"),
-        ({"x": np.ones((3600, 2))}, "choose a lead"),
+        ({"x": np.ones((3600, 2))}, "flat"),
+        ({"x": np.ones((2, 3600))}, "Time is the first axis"),
         ({"x": np.full(3600, np.nan)}, "all NaN"),
         ({"x": np.zeros(3600)}, "flat"),
         ({"x": NOISY[:100]}, "too short"),
@@ -79,3 +84,47 @@ def test_given_peaks_are_kept_and_a_column_is_a_lead(method):
 def test_bad_input_is_named(change, message):
     with pytest.raises(ValueError, match=message):
         ek.denoise(**{"x": NOISY, "fs": 360} | change)
+
+
+@every_method
+@pytest.mark.parametrize("mains", [50, 60])
+def test_hum_as_large_as_the_r_wave_is_not_taken_for_signal(method, mains):
+    wave = np.exp(2j * np.pi * mains * np.arange(len(CLEAN)) / 360)
+    result = ek.denoise(CLEAN + wave.imag, 360, method, highpass=None)
+    assert abs(2 * np.mean(result.signal * wave)) < 0.01
+    assert prdn(ek.denoise(CLEAN, 360, method, highpass=None).signal, result.signal) < 10
+
+
+@every_method
+@pytest.mark.parametrize("p_waves", [1, 0], ids=["standstill", "lead off"])
+def test_no_beat_is_drawn_where_the_ventricles_or_the_lead_are_silent(method, p_waves):
+    truth = ek.simulate_ecg(40, 200, rng=0)
+    first, last = truth.r_peaks[[14, 28]] + 110
+    x = truth.signal.copy()
+    x[first:last] = p_waves * ek.models.typical_beat().kernels(truth.phase)[first:last, 0]
+    result = ek.denoise(x + 0.02 * ek.data.white_noise(len(x), 0), 200, method, highpass=None)
+    assert not ((result.r_peaks > first) & (result.r_peaks < last)).any()
+    assert np.abs(result.signal - x)[first:last].max() < 0.15
+
+
+@every_method
+def test_leads_share_their_peaks_and_a_dead_one_costs_the_others_nothing(method):
+    leads = np.column_stack([NOISY, np.zeros(3600), ek.add_noise(-CLEAN, 12, rng=1), np.full(3600, np.nan)])
+    result = ek.denoise(leads, 360, method)
+    assert_array_equal(result.r_peaks, ek.find_r_peaks(leads, 360))
+    assert_allclose(result.signal[:, 2], ek.denoise(leads[:, 2], 360, method, result.r_peaks).signal)
+    assert np.isnan(result.std).all(axis=0).tolist() == [False, True, False, True]
+
+
+@every_method
+def test_progress_reaches_the_end(method, monkeypatch, capsys):
+    monkeypatch.setattr(methods, "tqdm", lambda **options: partial(tqdm, **options)(delay=0))
+    ek.denoise(NOISY, 360, method, progress=True)
+    assert "100%" in capsys.readouterr().err
+
+
+def test_eks2_in_blocks_equals_eks2_at_once(monkeypatch):
+    whole = ek.denoise(NOISY, 360, "eks2")
+    monkeypatch.setattr(ekf2, "BLOCK", 5)
+    parts = ek.denoise(NOISY, 360, "eks2")
+    assert_allclose([parts.signal, parts.std], [whole.signal, whole.std], atol=1e-6)

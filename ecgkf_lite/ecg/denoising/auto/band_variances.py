@@ -1,74 +1,99 @@
-"""Of what a template leaves over, how much is noise and how much heart, at each moment and in each band?"""
+"""Of what a template leaves over, how much is noise and how much heart, at each moment and in each band?
+
+Noise is what is loud at the same time, between the QRS complexes. Heart is what is loud at the same place in
+beats that look alike.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from ...._arrays import Array
-from .bands import FAST, SPANS, local_mean, white_shares
+from .bands import SLOW, band_power, local_mean, white_shares
 from .templates import BeatGrid
 
-# No beat is quite its template: the power by which it differs in each band, as a share of the beat's.
-VARIETY = np.array([3e-3, 3e-4, 3e-4, 3e-4, 2e-4])
-# The most that the three slow bands of a noise are believed to hold, per unit of its fast power. With no
-# such limit, slow waves that no template knows, such as ventricular flutter, would be removed as noise.
-MOST_SLOW_NOISE = np.array([4.0, 0.6, 1.0])
-# Power beyond this many times what was expected belongs to the heart. The fast bands are averaged over
-# fewer cycles, so chance lifts them higher.
-SURPRISE = (5.0, 5.0, 6.0, 9.0, 9.0)
+QRS_HALF = 0.07  # s on each side of an R peak, in which the noise is not measured
+SPAN = 1.0  # s over which the noise is measured: a few cycles of the slowest band, and a brief burst
+LEAST_WEIGHT = 0.01  # of the usual level, which takes over where the noise cannot be measured
+FAINT = 0.005  # of the beat's power; fainter noise above 3 Hz cannot be told from the heart's variety
+BURST = 0.1  # the same for a passing burst, in a record whose noise is otherwise white or faint
+HUMP = 0.5  # of the power below 3 Hz: the most that motion puts between 3 and 12 Hz
+SHARP = 5.0  # times the QRS's power above 12 Hz; a smaller hump has real beats in it, so is not flutter
+FLUTTER = 0.1  # of the signal's power; a smaller hump is not flutter either
+# No beat is quite its template: the least power by which it differs in each band, as a share of the beat's.
+VARIETY = (1e-2, 1e-3, 1e-3, 3e-4)
+SURPRISE = 8.0  # times the expected power, beyond which even a single event belongs to the heart
 
 
-def listening(r_peaks: Array, present: Array, fs: float) -> Array:
-    """A weight for each sample: 1 where the fast bands hold only noise, and next to 0 in a QRS or a gap."""
-    qrs = np.round(r_peaks).astype(np.intp)[:, None] + np.arange(-int(0.07 * fs), int(0.07 * fs))
-    weight = np.ones(len(present))
-    weight[np.clip(qrs, 0, len(weight) - 1)] = 1e-3
-    return np.where(present, weight, 1e-6)
+class Noise(NamedTuple):
+    """The noise's variance at each sample."""
+
+    white: Array  # (n,)
+    coloured: Array  # (bands - 1, n)
+    total: Array  # (bands, n): both together
 
 
-def loudness(bands: Array, quiet: Array, fs: float) -> Array:
-    """The noise's power in the fast bands, from moment to moment."""
-    span = 0.27 * fs
-    power = np.sum(bands[FAST:] ** 2, axis=0)
-    return local_mean(power * quiet, span) / local_mean(quiet, span) + 1e-10
+def between_beats(r_peaks: Array, present: Array, fs: float) -> Array:
+    """1 where the noise can be heard, and 0 in a QRS or a gap."""
+    qrs = np.round(r_peaks).astype(np.intp)[:, None] + np.arange(-int(QRS_HALF * fs), int(QRS_HALF * fs))
+    weight = present.astype(float)
+    weight[np.clip(qrs, 0, len(weight) - 1)] = 0
+    return weight
 
 
-def noise_spectrum(
-    residual: Array, loud: Array, quiet: Array, fs: float, beat_power: float
-) -> tuple[Array, Array]:
-    """The noise's power in each band per unit of loudness: its white part, and its coloured part."""
-    measured = (local_mean(residual**2 * quiet, fs) / (local_mean(loud * quiet, fs) + 1e-12))[:, quiet > 1e-4]
-    measured = np.median(measured, axis=1) + 1e-12
-    white = white_shares(fs) * measured[-1] / white_shares(fs)[-1]
-    coloured = np.maximum(measured - white, 0)
-    coloured[0] = max(coloured[0] - VARIETY[0] * beat_power / np.median(loud), 0)
-    coloured[:FAST] = np.minimum(coloured[:FAST], MOST_SLOW_NOISE)
-    # If the two fastest bands say that the noise is white, what the slow bands hold beyond it is heart.
-    return white, coloured * np.clip(1.2 * (1 - white[-2] / measured[-2]) - 0.2, 0, 1)
+def fluttering(bands: Array, quiet: Array, fs: float) -> Array:
+    """True where 3 to 12 Hz is loud between the peaks, and the peaks are blunt. `bands` has unit power."""
+    heard, slow, middle, fast = local_mean(np.vstack([quiet, bands[:3] ** 2 * quiet]), SPAN * fs)
+    sharp = np.maximum(local_mean(bands[2] ** 2, SPAN * fs) * heard - fast, 0)
+    flutter = middle > HUMP * slow + fast + SHARP * sharp + FLUTTER * heard + 1e-9
+    return maximum_filter1d(flutter, round(2 * SPAN * fs))
 
 
-def heart_power(
-    residual: Array,
-    noise: Array,
-    grid: BeatGrid | None,
-    weights: Array,
-    fs: float,
-    beat_power: float,
-    lurching: float,
-) -> Array:
-    """The residual's power that is not noise: what recurs in look-alike beats, and what is far too large.
+def measure_noise(
+    residual: Array, quiet: Array, trust: Array, flutter: Array, fs: float, beat_power: float
+) -> Noise:
+    """The noise in a residual that has one row per band.
 
-    `lurching` is the mean power of the coloured noise in the slowest band.
+    The fast bands are measured wherever it is `quiet`. The slow ones hold P and T waves, and are measured
+    only so far as we `trust` the template to have removed those.
     """
-    heart = np.empty_like(noise)
+    sample = slice(None, None, round(fs / 10))  # the levels are smooth, so a median needs few of them
+
+    def measure(bands: Array, weight: Array) -> Array:
+        heard, power = local_mean(weight + 1e-9, SPAN * fs), local_mean(bands**2 * weight, SPAN * fs)
+        usual = np.median((power / heard)[:, sample][:, heard[sample] >= heard[sample].mean() / 2], axis=1)
+        return (power + LEAST_WEIGHT * usual[:, None]) / (heard + LEAST_WEIGHT) + 1e-10
+
+    level = np.vstack([measure(residual[:SLOW], quiet * trust * ~flutter), measure(residual[SLOW:], quiet)])
+    white = level[-1] / white_shares(fs)[-1]
+    total = np.outer(white_shares(fs), white)
+    coloured = np.maximum(level[:-1] - total[:-1], 0)
+    # Neither motion nor muscle has a hump from 3 to 12 Hz, but waves that no template knows have.
+    hump = coloured[1] > HUMP * coloured[0] + coloured[2]
+    usual = np.median(coloured[:SLOW, sample] * ~hump[sample], axis=1, keepdims=True)
+    coloured[:SLOW] = np.where(hump, np.minimum(coloured[:SLOW], usual), coloured[:SLOW]) * ~flutter
+    # Colour is believed only where it stands out. In a record that is mostly without it, that takes more.
+    loudness, bar = coloured[1:].sum(axis=0), FAINT * beat_power + 1e-12
+    if np.median(loudness[sample] - total[1:-1, sample].sum(axis=0)) < bar:
+        bar = BURST * beat_power + white
+    coloured *= loudness**4 / (loudness**4 + bar**4)
+    total[:-1] += coloured
+    return Noise(white, coloured, total)
+
+
+def heart_power(residual: Array, noise: Noise, grid: BeatGrid, weights: Array, beat_power: float) -> Array:
+    """The residual's power that is not noise, one row per band. `weights` says which beats look alike."""
+    weights = weights / weights.sum(axis=1, keepdims=True)
+    luck = np.sum(weights**2, axis=1, keepdims=True)  # with few look-alikes, chance alone lifts the mean
+    no_beat = np.maximum(1 - grid.spread(np.ones(len(weights))), 0)
+    total = weights @ grid.usable + 1e-9
+    heart = np.empty_like(residual)
     for j, band in enumerate(residual):
-        power = local_mean(band**2, SPANS[j] * fs / 1.5)
-        recurring = np.zeros_like(power)
-        if grid:
-            # With few look-alikes, chance alone lifts the mean power above the noise.
-            chance = np.sum(weights**2, axis=1, keepdims=True) * grid.cut(noise[j], 1)
-            excess = grid.average(grid.cut(power - noise[j], 1), weights) - 1.5 * chance
-            recurring = np.maximum(grid.paste(excess, 1), 0)
-        heart[j] = recurring + np.maximum(power - SURPRISE[j] * (noise[j] + recurring), 0)
-    # A few lurches of the baseline, averaged over the beats, pass for power that recurs in all of them.
-    # While they are small beside the beat they may well be the heart's, and are left alone.
-    heart[0] *= 1 - 0.8 * lurching / (lurching + 0.05 * beat_power + 1e-30)
-    return heart + VARIETY[: len(heart), None] * beat_power
+        power, expected = band_power(band, j, grid.fs), noise.total[j]
+        excess = weights @ (grid.cut(power - expected, 1) * grid.usable) / total
+        recurring = np.maximum(grid.paste(excess - luck * expected[grid.nearest, None], 1), 0)
+        surprising = np.maximum(power - SURPRISE * (expected + recurring), 0)
+        unknown = no_beat * np.maximum(power - expected, 0)
+        heart[j] = recurring + surprising + unknown + VARIETY[j] * beat_power
+    return heart

@@ -8,16 +8,16 @@ from scipy.ndimage import uniform_filter1d
 from ...._arrays import Array
 from ...preprocessing import zero_phase
 
-# Baseline and ST segment | P and T | the body of the QRS | its corners, and muscle | nothing of the heart.
-EDGES = np.array([2.5, 8.0, 22.0, 60.0])  # Hz
-# How long to average each band's power over: a few of its cycles.
-SPANS = np.array([0.4, 0.19, 0.07, 0.025, 0.03])  # s
-FAST = 3  # the first band in which the heart is silent, except during the QRS
+# Baseline and ST segment | P, T and a wide QRS | a narrow QRS, and muscle | next to nothing of the heart.
+EDGES = (3.0, 12.0, 45.0)  # Hz
+SLOW = 2  # the bands that hold the P and T waves
+HIGHEST = 0.3  # of fs; at a slow rate, leaves a last band in which to measure the white noise
+CYCLES = 1.5  # of a band's upper edge: the shortest time over which its power means anything
 
 
 def band_edges(fs: float) -> Array:
-    """The edges that a rate of fs has room for."""
-    return EDGES[: FAST + (fs > 150)]
+    """The upper edges of all the bands but the last."""
+    return np.minimum(EDGES, HIGHEST * fs)
 
 
 def split(x: Array, fs: float) -> Array:
@@ -39,3 +39,8 @@ def local_mean(power: Array, samples: float) -> Array:
     size = 2 * int(samples / 2) + 1
     # A running sum can round a little below zero after a large value.
     return np.maximum(uniform_filter1d(uniform_filter1d(power, size), size), 0)
+
+
+def band_power(x: Array, band: int, fs: float) -> Array:
+    """The power of x from moment to moment, where x lies in that band."""
+    return local_mean(x**2, CYCLES * fs / band_edges(fs).take(band, mode="clip"))

@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
-from tqdm import tqdm
+from scipy.ndimage import binary_opening
 
 from ...._arrays import Array, ShortRepr
-from ....models import band_model
-from ....models._compiled.bands import smooth_bands
 from ...beats.phase import align_peaks, as_peaks
 from ...preprocessing import as_ecg, bridge_gaps, zero_phase
-from .band_variances import heart_power, listening, loudness, noise_spectrum
-from .bands import FAST, band_edges, split, white_shares
+from ..blocks import in_blocks
+from .band_variances import QRS_HALF, Noise, between_beats, fluttering, heart_power, measure_noise
+from .bands import band_edges, band_power, split, white_shares
 from .peak_review import review_peaks
-from .templates import BeatGrid, likeness, template
+from .smoother import borrowed_variance, smooth_residual
+from .templates import BeatGrid, likeness, template, weigh
 
 BASELINE = 0.15  # Hz; what lies below passes through untouched
-OVERLAP = 1.5  # an oscillator spreads beyond its band, so it needs more power than the band shows
-BLOCK, MARGIN = 150.0, 4.0  # s; a long record is learnt block by block, so its shape may drift
+BLOCK = 150.0  # s; a long record is learnt block by block, so its shape may drift
+SAME_PEAK = 0.05  # s; a peak on the border of two blocks is found twice, no further apart than this
+STUCK = 0.25  # s without a change: an amplifier at its limit, which must not pass for a quiet heart
+ROUNDS = 2  # of learning the templates and then the noise
+FEW = 2.0  # look-alikes, at which a beat's template is half trusted
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -102,82 +105,108 @@ def fit_auto(x: ArrayLike, fs: float, r_peaks: ArrayLike, *, review: bool = Fals
     True
     """
     x, fs = as_ecg(x, fs)
-    return _fit(x, fs, as_peaks(r_peaks, len(x)), review)
+    return _fit(x, fs, as_peaks(r_peaks, len(x)), review)[0]
 
 
 def auto_estimate(
-    x: Array, fs: float, r_peaks: Array, review: bool, progress: bool
+    x: Array, fs: float, r_peaks: Array, review: bool, advance: Callable[[int], object]
 ) -> tuple[Array, Array, Array]:
     """The mean and standard deviation of the clean ECG, and the R peaks, for a record of any length."""
-    n, margin = len(x), round(MARGIN * fs)
-    spread = np.nanvar(x)
-    mean, variance, found = np.zeros(n), np.zeros(n), []
-    bridged, borders = bridge_gaps(x), np.linspace(0, n, int(np.ceil(n / (BLOCK * fs))) + 1).astype(int)
-    for first, last in tqdm(
-        list(pairwise(borders)), "denoising", unit="block", delay=1, disable=not progress or len(borders) < 3
-    ):
-        start, stop = max(first - margin, 0), min(last + margin, n)
-        part, peaks = x[start:stop], r_peaks[(r_peaks >= start) & (r_peaks <= stop - 1)] - start
+    spread, bridged, found = np.nanvar(x), bridge_gaps(x), []
+
+    def estimate(block: slice, core: slice) -> tuple[Array, Array]:
+        part = x[block]
+        peaks = r_peaks[(r_peaks >= block.start) & (r_peaks <= block.stop - 1)] - block.start
         if np.count_nonzero(~np.isnan(part)) < fs or np.nanmin(part) == np.nanmax(part):
-            estimate = bridged[start:stop], np.isnan(part) * spread
+            result = bridged[block], np.isnan(part) * spread
         else:
-            model = _fit(part, fs, peaks, review)
-            estimate, peaks = _smooth(model, part, fs), model.r_peaks
-        # Neighbouring blocks fade into each other across the middle of their overlap.
-        k = np.arange(start, stop)
-        inside = np.minimum(k - first if first else margin, last - k if last < n else margin)
-        share = np.clip(inside / margin + 0.5, 0, 1)
-        mean[start:stop] += share * estimate[0]
-        variance[start:stop] += share * estimate[1]
-        found.append(peaks[(peaks + start >= first - 1) & (peaks + start < last + 1)] + start)
+            model, baseline = _fit(part, fs, peaks, review)
+            result, peaks = _smooth(model, baseline, part, fs), model.r_peaks
+        peaks = peaks + block.start
+        found.append(peaks[(peaks >= core.start - 1) & (peaks < core.stop + 1)])
+        return result
+
+    mean, std = in_blocks(estimate, len(x), fs, BLOCK, advance)
     peaks = np.concatenate(found)
-    distinct = np.diff(peaks, prepend=-fs) > 0.05 * fs  # a peak on a border is found twice
-    return mean, np.sqrt(variance, out=variance), peaks[distinct]
+    return mean, std, peaks[np.diff(peaks, prepend=-fs) > SAME_PEAK * fs]
 
 
-def _fit(x: Array, fs: float, peaks: Array, review: bool) -> AutoModel:
+def _fit(x: Array, fs: float, peaks: Array, review: bool) -> tuple[AutoModel, Array]:
+    """The model, and the baseline that its template includes."""
     present, x = ~np.isnan(x), bridge_gaps(x)
     baseline = zero_phase(x, fs, BASELINE, "lowpass")
     scale = np.std((x - baseline)[present])
     x = (x - baseline) / scale
-    bands, shares = split(x, fs), white_shares(fs)
-    quiet = listening(peaks, present, fs)
-    loud = loudness(bands, quiet, fs)
-    grid, weights, expected, doubt = None, np.empty(0), np.zeros(len(x)), np.zeros(len(x))
     if len(peaks):
-        # First, templates from the *other* beats: a noisy beat that explained itself would seem clean.
-        grid = BeatGrid(align_peaks(x, fs, np.round(peaks).astype(np.intp)), present, fs)
-        weights = likeness(x, grid, 2 * loud * shares[1:FAST].sum() / shares[FAST:].sum())
-        others = weights * (1 - np.eye(len(peaks))) + 0.01 / len(peaks)
-        residual = split(x - grid.paste(grid.average(grid.cut(x), others)), fs)
-        ceiling = 1.5 * loudness(residual, quiet, fs)  # sharp P and T waves are not noise
-        loud = np.minimum(loud, ceiling)
-        noise = np.outer(np.add(*noise_spectrum(residual, loud, quiet, fs, 1.0)), loud)
-        reviewed = review_peaks(x, fs, peaks, residual, noise) if review else peaks
-        if not np.array_equal(reviewed, peaks):
-            peaks = reviewed
-            grid = BeatGrid(align_peaks(x, fs, np.round(peaks).astype(np.intp)), present, fs)
-            quiet = listening(peaks, present, fs)
-            loud = np.minimum(loudness(bands, quiet, fs), ceiling)
-        weights = likeness(x, grid, 1.3 * noise[1:FAST].sum(axis=0))
-        expected, doubt = template(bands, noise, grid, weights)
-    residual, power = split(bridge_gaps(np.where(present, x - expected, np.nan)), fs), float(expected.var())
-    white, coloured = noise_spectrum(residual, loud, quiet, fs, power)
-    lurching = coloured[0] * loud.mean()
-    heart = heart_power(residual, np.outer(white + coloured, loud), grid, weights, fs, power, lurching)
+        expected, variance, heart, noise, peaks = _learn(x, present, fs, peaks, review)
+    else:
+        expected, variance, heart, noise = _without_beats(x, present, fs)
     if not present.all():
         # A whole beat may hide in a gap as long as a QRS.
-        doubt = doubt + ~present * power * np.minimum(_gap_lengths(present) / (0.1 * fs), 1) ** 2
-    return AutoModel(
+        hidden = np.minimum(_gap_lengths(present) / (2 * QRS_HALF * fs), 1) ** 2
+        variance = variance + ~present * expected.var() * hidden
+    model = AutoModel(
         template=baseline + scale * expected,
-        template_variance=scale**2 * doubt,
-        heart=scale**2 * OVERLAP * np.ascontiguousarray(heart[:-1].T),
-        coloured=scale**2 * OVERLAP * np.outer(loud, coloured[:-1]),
-        white=scale**2 * white[-1] / shares[-1] * loud,
+        template_variance=scale**2 * variance,
+        heart=scale**2 * heart[:-1].T,
+        coloured=scale**2 * noise.coloured.T,
+        white=scale**2 * noise.white,
         sharp=scale**2 * heart[-1],
-        edges=band_edges(fs).copy(),
+        edges=band_edges(fs),
         r_peaks=peaks,
     )
+    return model, baseline
+
+
+def _learn(
+    x: Array, present: Array, fs: float, peaks: Array, review: bool
+) -> tuple[Array, Array, Array, Noise, Array]:
+    """The template, its error's variance, the heart's power, the noise and the peaks, for x of unit power."""
+
+    def listen(expected: Array, quiet: Array, trust: Array | float) -> tuple[Array, Noise]:
+        residual = split(bridge_gaps(np.where(present, x - expected, np.nan)), fs)
+        power = float(expected.var())
+        trust = trust / (1 + expected**2 / (power + 1e-30)) ** 2  # a tall wave varies most
+        return residual, measure_noise(residual, quiet, trust, flutter, fs, power)
+
+    def line_up(peaks: Array) -> BeatGrid:
+        return BeatGrid(align_peaks(x, fs, np.round(peaks).astype(np.intp)), present, fs)
+
+    # The templates need the noise, and the noise needs the templates. One median beat starts them off.
+    bands, grid = split(x, fs), line_up(peaks)
+    expected = grid.paste(np.tile(np.median(grid.cut(x), axis=0), (len(peaks), 1)))
+    quiet = between_beats(peaks, present, fs)
+    flutter = fluttering(bands, quiet, fs)
+    residual, noise = listen(expected, quiet, 1.0)
+    if review:
+        peaks = review_peaks(bands, noise.total, peaks, fs)
+        grid = line_up(peaks)
+    rows = np.array([grid.cut(band) for band in bands])
+    quiet = between_beats(grid.r_peaks, present, fs)
+    for _ in range(ROUNDS):
+        at_beats = noise.total[:, grid.nearest]
+        alike = likeness(rows, at_beats, grid)
+        weights = weigh(alike, at_beats)
+        expected, variance = template(rows, at_beats, grid, weights)
+        # What is left of a beat with few look-alikes is mostly heart, so the noise is not measured there.
+        company = alike.sum(axis=1) - 1
+        residual, noise = listen(expected, quiet, grid.spread(company / (company + FEW)) ** 2)
+    return (
+        expected,
+        variance,
+        heart_power(residual, noise, grid, weights, float(expected.var())),
+        noise,
+        peaks,
+    )
+
+
+def _without_beats(x: Array, present: Array, fs: float) -> tuple[Array, Array, Array, Noise]:
+    """With no beat to go by, only white noise can be told from the heart."""
+    bands, nothing = split(x, fs), np.zeros(len(x))
+    noise = measure_noise(bands, present.astype(float), nothing + 1, ~present, fs, 0.0)
+    power = np.array([band_power(band, j, fs) for j, band in enumerate(bands)])
+    heart = np.maximum(power - np.outer(white_shares(fs), noise.white), 0) + 1e-12
+    return nothing, nothing, heart, noise._replace(coloured=0 * noise.coloured)
 
 
 def _gap_lengths(present: Array) -> Array:
@@ -185,14 +214,11 @@ def _gap_lengths(present: Array) -> Array:
     return np.bincount(before)[before].astype(float) - 1
 
 
-def _smooth(model: AutoModel, x: Array, fs: float) -> tuple[Array, Array]:
-    """Smooth the residual into its bands, and give the heart its share of each."""
-    residual, R = x - model.template, model.white + model.sharp
-    amplitudes = np.sqrt(model.heart + model.coloured) + 1e-150
-    to_heart, states = model.heart / amplitudes, band_model(model.edges, fs, amplitudes[:1], 1)
-    dynamics = tuple(np.diag(states.F)[::2]), np.diag(states.F, 1)[::2].copy(), np.diag(states.Q)[::2].copy()
-    heart, variance, total = smooth_bands(*dynamics, states.P0, amplitudes, R, residual, to_heart)
-    mean = model.template + heart + model.sharp / R * np.nan_to_num(residual - total)
-    # Knowing a band's total does not tell its two parts apart, so each split adds a doubt of its own.
-    split_doubt = np.sum(to_heart * model.coloured / amplitudes, axis=1) + model.sharp * model.white / R
-    return mean, model.template_variance + variance + split_doubt
+def _smooth(model: AutoModel, baseline: Array, x: Array, fs: float) -> tuple[Array, Array]:
+    beats, heart = model.template - baseline, np.vstack([model.heart.T, model.sharp])
+    departure, variance = smooth_residual(x - model.template, beats, heart, model.coloured.T, model.white, fs)
+    stuck = binary_opening(np.diff(x, prepend=np.nan) == 0, np.ones(round(STUCK * fs)))
+    mean = np.where(stuck, x, model.template + departure)
+    slow_noise = model.coloured[:, 0] + model.coloured[:, 1] + white_shares(fs)[:2].sum() * model.white
+    borrowed = borrowed_variance(beats, np.nan_to_num(x - mean), slow_noise, fs)
+    return mean, model.template_variance + variance + borrowed
