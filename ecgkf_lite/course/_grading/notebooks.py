@@ -17,7 +17,9 @@ PERCENT = re.compile(r"^# ?%%(?=\s|$)(.*)$", re.M)  # starts a cell for VS Code,
 PROSE = re.compile(r"\[(markdown|md|raw)\]")
 PROMPT = re.compile(r"^# In\[[ \d]*\]:$", re.M)  # starts a cell in JupyterLab's export
 # Without such marks, a cell starts at one of the hand-out's own first lines, or at prose in triple quotes.
-UNMARKED = re.compile(r'^(?=# (?:ecgkf hand-out|Given|Answer \d|Check \d|Figure)|(?<=\n\n)""")', re.M)
+UNMARKED = re.compile(
+    r'^(?=# (?:ecgkf hand-out|(?:Given|Figure|Answer \d+|Check \d+)(?::|$))|(?<=\n\n)""")', re.M
+)
 HEAD = 2**16  # bytes that are enough to tell a file's encoding
 ID_LENGTH = 60  # characters of an ID in a file's name, since systems limit the length of a path
 HASH_LENGTH = 6  # hex digits that tell altered IDs apart: 17 million values, for one class
@@ -77,7 +79,7 @@ def _stored_cells(content: bytes, name: str) -> Cells:
 
 def _script_cells(script: str) -> Cells:
     """Each code cell gets back its exact text, by which the grader knows the given cells and the checks."""
-    if PERCENT.search(script):
+    if len(PERCENT.findall(script)) > len(PROMPT.findall(script)):
         first, *rest = PERCENT.split(script)
         kinds = ["markdown" if PROSE.search(title) else "code" for title in rest[::2]]
         cells = [("code", first), *zip(kinds, rest[1::2], strict=True)]

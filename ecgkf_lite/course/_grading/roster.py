@@ -87,10 +87,10 @@ def roster_of(sheet: Sheet, moodle: bool = False) -> Roster:
     header, rows = _split(sheet, moodle)
     titles = [_key(title) for title in header.cells]
     platform, own = "", 0
-    if {"id", "sisloginid"} <= set(titles) or {"student", "id", "section"} <= set(titles):
+    if "id" in titles and ("sisloginid" in titles or any(POSSIBLE in row.cells for row in rows)):
         platform, own = "Canvas", titles.index("id")
         rows = [row for row in rows if row[own] or (row[0] and POSSIBLE not in row.cells)]
-    elif moodle or "identifier" in titles:
+    elif moodle or {"identifier", "grade"} <= set(titles):
         own = titles.index("identifier") if "identifier" in titles else 0
         platform = "Moodle" if all(NUMBERED.fullmatch(row[own]) for row in rows) else ""
     if not rows:
@@ -105,7 +105,7 @@ def roster_of(sheet: Sheet, moodle: bool = False) -> Roster:
         real = [row for row in rows if name_of[row] not in TEST_STUDENT]
         column = next((column for column in ids if all(row[column] for row in real)), own)
     else:
-        column = (ids or names or [_unnamed_column(sheet, rows)])[0]
+        column = ids[0] if ids else _unnamed_column(sheet, rows)
 
     people: dict[str, Person] = {}
     for row in rows:

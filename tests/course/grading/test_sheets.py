@@ -36,6 +36,7 @@ def test_cells_are_those_that_the_csv_module_wrote(tmp_path, delimiter):
         "007\ns2",
         "\ufeff 007\u00a0\r\n\r\n# dropped out\r\ns2\r\ns2\r\n",
         "Matrikelnummer\n007\ns2\n",
+        "Name;Matrikelnummer\nJosé;007\nWei;s2\n",
         "007,José Núñez\ns2,Wei Wang\n",
         "student,email\n007,a@example.org\ns2,b@example.org\n",
         "Signals, spring\n\nName;Student ID\nNúñez, José;007\nWang, Wei;s2\n;\n".encode("cp1252"),
