@@ -28,6 +28,9 @@ class Backdrop:
         if any(ax.name != "rectilinear" for ax in fig.axes):
             canvas.draw()
             return canvas
+        if not any(map(_crowds_a_title, fig.axes)):
+            for ax in fig.axes:
+                vars(ax)["_autotitlepos"] = False  # or matplotlib measures every tick to place the title
         papers = [fig.patch, *(ax.patch for ax in fig.axes)]
         scales = [axis for ax in fig.axes for axis in (ax.xaxis, ax.yaxis)]
         key = [_looks(axis) for axis in scales]
@@ -38,9 +41,6 @@ class Backdrop:
             self.key = key
             self.pixels = canvas.copy_from_bbox(fig.bbox)
         canvas.restore_region(self.pixels)
-        if not any(map(_crowds_a_title, fig.axes)):
-            for ax in fig.axes:
-                vars(ax)["_autotitlepos"] = False  # or matplotlib measures every tick to place the title
         # An animated axis is not drawn, but a title still keeps clear of it.
         with _setting(papers, "visible", False), _setting(scales, "animated", True):
             fig.draw(canvas.get_renderer())

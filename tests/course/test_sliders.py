@@ -42,6 +42,18 @@ def test_a_kept_backdrop_gives_the_pixels_of_a_whole_drawing(change):
     assert np.array_equal(quick, backdrop.canvas.buffer_rgba()) and not np.array_equal(quick, before)
 
 
+@pytest.mark.parametrize("rows", [1, 2])
+@pytest.mark.parametrize("scale", [1, 1e-9])  # a tiny scale puts an exponent beside the title
+def test_a_frame_has_its_title_where_a_plain_figure_has(rows, scale):
+    plain, framed = (np.atleast_1d(figure(rows, height=2.5))[0] for _ in range(2))
+    for ax in plain, framed:
+        ax.plot([0, scale])
+        ax.set_title("Gain 3 dB")
+    canvas = Backdrop(plain.figure).canvas
+    canvas.draw()
+    assert np.array_equal(Backdrop(framed.figure).draw().buffer_rgba(), canvas.buffer_rgba())
+
+
 def test_a_live_error_is_shown_and_cleared():
     slider, _, trouble = Explorer(line, figure(), {"slope": Slider("slope", [1, 0, 2])}).live(b"").children
     slider.index = 1
