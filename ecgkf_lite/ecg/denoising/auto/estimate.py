@@ -221,4 +221,4 @@ def _smooth(model: AutoModel, baseline: Array, x: Array, fs: float) -> tuple[Arr
     mean = np.where(stuck, x, model.template + departure)
     slow_noise = model.coloured[:, 0] + model.coloured[:, 1] + white_shares(fs)[:2].sum() * model.white
     borrowed = borrowed_variance(beats, np.nan_to_num(x - mean), slow_noise, fs)
-    return mean, model.template_variance + variance + borrowed
+    return mean, np.maximum(model.template_variance + variance, borrowed)

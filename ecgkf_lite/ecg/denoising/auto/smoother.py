@@ -8,7 +8,7 @@ from ....models.bands import oscillators
 from .bands import SLOW, band_edges, split
 
 GAIN = 0.1  # the standard deviation of a beat's size, as a share of its template's
-SHIFT = 0.004  # s; the standard deviation of a wave's timing
+SHIFT = 0.006  # s; the standard deviation of a wave's timing
 DISAGREEMENT = 4.0  # times the noise's power (two standard deviations), beyond which a remainder is suspect
 ABSENT = 0.25  # of a hidden wave's power, so that its absence lies within two standard deviations
 
@@ -35,7 +35,7 @@ def smooth_residual(
 
 
 def borrowed_variance(template: Array, removed: Array, noise: Array, fs: float) -> Array:
-    """What the smoother cannot know: this beat may lack a wave that its template has.
+    """The least variance to admit to, since this beat may lack a wave that its template has.
 
     If the wave is small beside the noise, nothing would show it. If it is larger, what was removed as noise
     holds its mirror image. `noise` is the noise's power in the two slow bands, where P and T lie.
