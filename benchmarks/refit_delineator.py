@@ -4,7 +4,8 @@ The loss is a record's mean squared error over the marks of one wave. An error i
 missed mark counts as 150 ms, so missing cannot pay. Each rule in turn is chosen from its grid on all records
 but one and scored on that one, with the other rules as they stand. `without` is the score with the rule
 switched off, and a rule earns its place if `cross_validated` is lower. Scores are root mean squares in ms.
-`refitted` is the choice on all the records: copy it into `Rules`, and run again until nothing moves.
+`refitted` is the choice on all the records. The loss is blind to invented P waves, so after copying a P rule
+into `Rules`, check `segmentation_absent_p` as well.
 
 Which rules to try, and the round numbers outside `Rules`, were decided with these records in view. So ludb,
 in `benchmarks.segmentation`, is the test.

@@ -7,7 +7,11 @@ fifth... of RECORDS "fitted" and the others "held out", but for `delineate` neit
 cross-validated and refitted on all of them by `benchmarks.refit_delineator`.
 
 The test is `segmentation_ludb`: lead II of the even-numbered records of the Lobachevsky University Database,
-on which nothing was chosen. It is scored in the same way, for `delineate` and c ± 3b alone.
+to which nothing was fitted. It is scored in the same way, for `delineate` and c ± 3b alone. Its marks begin
+at a QRS, so the first marked beat lacks its P mark, and is left out of Sn, Sp and +P.
+
+`segmentation_absent_p` counts the P waves reported on mitdb beats that have none of their own, in the first
+five minutes of the first lead, or in all of record 210.
 
 For Sn, Sp and +P the unit is a sample. In each marked beat, from its first mark to its last, a sample is a
 positive for a wave if it lies between that wave's onset and end, and a negative otherwise. A beat with no
@@ -20,7 +24,7 @@ R peaks. Only ecgpuwave marks both peaks of a biphasic T wave, and the nearer on
 """
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import chain
 
 import numpy as np
@@ -44,6 +48,13 @@ NAMES = (
 )
 RECORDS = NAMES.split()
 LUDB = range(2, 201, 2)
+# Beats with no P wave of their own: the mitdb record, the seconds read, the beats' labels, and why.
+WITHOUT_P = (
+    (210, None, BEAT_SYMBOLS, "atrial fibrillation"),
+    (102, 300, "/", "paced"),
+    (119, 300, "V", "ventricular"),
+    (200, 300, "V", "ventricular"),
+)
 FS = 250
 MARKS = ("p_on", "p_peak", "p_off", "qrs_on", "r_peak", "qrs_off", "t_on", "t_peak", "t_off")
 INTERVALS = {"pr": ("p_on", "qrs_on"), "qrs": ("qrs_on", "qrs_off"), "qt": ("qrs_on", "t_off")}
@@ -134,8 +145,9 @@ def covered(on: Array, off: Array, n: int) -> NDArray[np.bool_]:
     return inside
 
 
-def confusion(truth: Marks, found: Marks, n: int) -> list[dict[str, object]]:
-    """True and false positives and negatives."""
+def confusion(truth: Marks, found: Marks, n: int, skip: int = 0) -> list[dict[str, object]]:
+    """True and false positives and negatives, without the first `skip` beats."""
+    truth = {mark: times[skip:] for mark, times in truth.items()}
     first = np.where(np.isnan(truth["p_on"]), truth["qrs_on"] - round(0.25 * FS), truth["p_on"])
     last = np.fmax(truth["t_off"], truth["qrs_off"])
     cases = {}
@@ -158,12 +170,14 @@ def stretch(name: str) -> ek.Record:
     return ek.physionet(f"qtdb/{name}", max(marked[0] - 10, 0), min(marked[-1] + 10, len(whole.signal) / FS))
 
 
-def scored(key: Row, truth: Marks, methods: dict[str, Marks], n: int) -> tuple[list[Row], list[Row]]:
+def scored(
+    key: Row, truth: Marks, methods: dict[str, Marks], n: int, skip: int = 0
+) -> tuple[list[Row], list[Row]]:
     """The rows of both tables for one record of n samples at FS."""
     times, counts = [], []
     for method, found in methods.items():
         times += [key | {"method": method} | row for row in timing(truth, found)]
-        counts += [key | {"method": method} | row for row in confusion(truth, found, n)]
+        counts += [key | {"method": method} | row for row in confusion(truth, found, n, skip)]
     return times, counts
 
 
@@ -192,7 +206,22 @@ def ludb(number: int) -> tuple[list[Row], list[Row]]:
         "delineate": at_fs(vars(ek.delineate(x, record.fs))),
         "three widths": three_widths(decimate(x, step)),
     }
-    return scored({"record": number}, at_fs(annotated(record.annotations["ii"])), methods, len(x) // step)
+    truth = at_fs(annotated(record.annotations["ii"]))
+    return scored({"record": number}, truth, methods, len(x) // step, skip=1)
+
+
+def given_p(record: ek.Record, symbols: Iterable[str], method: str) -> tuple[int, int]:
+    """How many of a mitdb record's beats have one of these labels, and how many of those get a P wave."""
+    labels, found = record.annotations["atr"], ek.delineate(record.signal[:, 0], record.fs, method)
+    beats = labels.samples[np.isin(labels.symbols, list(symbols))] * FS / record.fs
+    with_p = found.r_peak[~np.isnan(found.p_peak)] * FS / record.fs
+    return len(beats), int(np.count_nonzero(~np.isnan(errors(beats, with_p))))
+
+
+def absent_p() -> Iterator[Row]:
+    for number, seconds, symbols, kind in WITHOUT_P:
+        beats, with_p = given_p(ek.physionet(f"mitdb/{number}", 0, seconds), symbols, "auto")
+        yield {"record": number, "kind": kind, "beats": beats, "with_p": with_p}
 
 
 def publish(name: str, records: Iterable[tuple[list[Row], list[Row]]]) -> None:
@@ -204,3 +233,4 @@ def publish(name: str, records: Iterable[tuple[list[Row], list[Row]]]) -> None:
 if __name__ == "__main__":
     publish("segmentation", map(qtdb, RECORDS))
     publish("segmentation_ludb", map(ludb, LUDB))
+    save("segmentation_absent_p", absent_p())

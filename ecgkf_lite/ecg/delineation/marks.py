@@ -129,7 +129,8 @@ def delineate(x: ArrayLike, fs: float, method: str = "auto") -> Delineation:
         The sampling rate, in Hz.
     method : {"auto", "ekf17"}, optional
         "auto" is described above. "ekf17" filters five kernels from beat to beat, and reads each beat's
-        marks from their centres and widths (chapter 13). It is the less accurate, above all for P.
+        marks from their centres and widths (chapter 13). It is the less accurate, above all for P,
+        and reports a P wave only where "auto" does.
 
     Returns
     -------
@@ -143,12 +144,13 @@ def delineate(x: ArrayLike, fs: float, method: str = "auto") -> Delineation:
 
     Notes
     -----
-    It reads one lead, after removing any mains hum. A P wave is reported only where beats of one shape
-    agree on it. So it is NaN in atrial fibrillation, in heavy noise, and for a beat that is like no other;
-    flutter waves that keep step with the QRS pass for P waves. A wave that touches a gap or either end of
-    x is NaN too. A doubtful P wave is moved towards its usual place, so a long PR is understated in noise,
-    and its length is mostly the usual one. A biphasic T wave is read as its larger lobe. T onset is the
-    least reliable mark. The beats are those of `find_r_peaks`.
+    It reads one lead, after removing any mains hum. A P wave is reported only where it is a bump that beats
+    of one shape agree on. So it is NaN in atrial fibrillation, in heavy noise, and for a beat that is like no
+    other. Flutter waves that keep step with the QRS pass for P waves, and so may a faint bend of the baseline
+    before paced beats. A wave that touches a gap or either end of x is NaN too. A doubtful P wave is moved up
+    to 40 % of the way to its usual place, so a long PR is understated in noise, and its length is mostly the
+    usual one. A biphasic T wave is read as its larger lobe. T onset is the least reliable mark. The beats are
+    those of `find_r_peaks`.
 
     Examples
     --------
@@ -162,11 +164,13 @@ def delineate(x: ArrayLike, fs: float, method: str = "auto") -> Delineation:
         raise ValueError(f"method must be 'auto' or 'ekf17', not {method!r}.")
     x, fs = as_ecg(x, fs)
     r_peaks = find_r_peaks(x, fs)
-    if method == "ekf17":
-        return _delineation(tracked_marks(x, fs, r_peaks), r_peaks, x, fs)
     marks = np.empty((len(r_peaks), 3, 3))  # beat, wave, mark
     for run in runs_of(without_hum(x, fs), fs, r_peaks):
         marks[run.numbers] = np.round((run.origins[:, None, None] + read_run(run, RULES)) * fs)
+    if method == "ekf17":
+        no_p = np.isnan(marks[:, 0, 1])  # a P kernel always finds some bump, and is sure of it
+        marks = tracked_marks(x, fs, r_peaks)
+        marks[no_p, 0] = np.nan
     return _delineation(marks, r_peaks, x, fs)
 
 

@@ -9,7 +9,7 @@ from scipy.signal import detrend
 from ..._arrays import Array, Indices
 from .beat_groups import Run
 from .rules import Rules
-from .waves import FAINTEST, RATE, T_DUE, TIME, Wave, bell, between, near
+from .waves import FAINTEST, QRS_WIDTH, RATE, T_DUE, TIME, Wave, bell, between, near
 
 SEARCH = (0.45, 0.13)  # s before the QRS: the search starts between these, after the last T wave
 T_GAP = 0.023  # s after that T wave's end
@@ -22,6 +22,9 @@ SWELL = 0.09  # s over which the background changes
 ANY_LINE = 1e4  # a variance so large that the background may be any straight line
 HALF_DOUBT = 0.25  # the spread of the beats' P heights, over their median, that gives half the pull
 
+SHOULDERS = 0.12  # s on each side of the peak, which hold the widest wave and the level round it
+NOTCHED = 1.5  # times better that a spike must fit, since a faint P wave may have a sharp notch
+UNFINISHED = 0.25  # of its height; a kernel with more left at an end of the search is no whole wave
 COMPARED = 0.09  # s on each side of the peak, over which the beats must agree
 SMOOTHING = 0.01  # s; takes the noise off a single beat's P wave
 EVEN = 0.04  # change between RR intervals; atrial fibrillation has more
@@ -44,8 +47,16 @@ def read_p(run: Run, qrs: Wave, t: Wave | None, rules: Rules) -> tuple[Wave, Ind
     energy = np.sum(matched * kernels, axis=0)
     heights = y @ matched / energy
     prior = near(qrs.on - centres, USUAL_LEAD, rules.p_spread)
-    i = np.argmax(np.abs(heights) * np.sqrt(energy) * prior)
-    if np.abs(heights[i]) <= FAINTEST * np.ptp(qrs.curve) or not _agreed(run, centres[i], qrs.on):
+    evidence = np.abs(heights) * np.sqrt(energy)
+    i = np.argmax(evidence * prior)
+    # The prior chooses the bump, but must not drag the kernel off it.
+    i = np.argmax(evidence * (np.abs(centres - centres[i]) <= widths[i]) * (heights * heights[i] > 0))
+    faint = np.abs(heights[i]) <= FAINTEST * np.ptp(qrs.curve)
+    # Before an early beat, a kernel with no room to rise and fall draws the dip between T and the QRS.
+    cramped = kernels[[0, -1], i].max() > UNFINISHED and run.unevenness >= EVEN
+    if faint or cramped:
+        return None
+    if not (_is_bump(time - centres[i], y, widths[i]) and _agreed(run, centres[i], qrs.on)):
         return None
 
     shares = run.beats[:, inside] @ matched[:, i] / (energy[i] * heights[i])
@@ -57,6 +68,19 @@ def read_p(run: Run, qrs: Wave, t: Wave | None, rules: Rules) -> tuple[Wave, Ind
     on, off = middle - half, min(middle + half, qrs.on)
     wave = Wave(time, heights[i] * kernels[:, i], on, np.clip(centres[i], on, off), off)
     return wave, np.flatnonzero(shares > min(ABSENT, 1 - ABSENT_SPREADS * spread))
+
+
+def _is_bump(time: Array, y: Array, width: float) -> bool:
+    """The hollow after a T wave repeats too, and so does a pacemaker's spike. Their own shapes fit better."""
+    close = np.abs(time) <= SHOULDERS  # the peak is at time 0
+    time, y = time[close], y[close]
+
+    def misfit(shape: Array) -> float:
+        A = np.column_stack([np.ones(len(time)), time, shape])
+        return float(np.linalg.norm(y - A @ np.linalg.lstsq(A, y, rcond=None)[0]))
+
+    spike = bell(time, time[np.argmax(np.abs(detrend(y)))], QRS_WIDTH)
+    return misfit(bell(time, 0, width)) < min(misfit(time**2), NOTCHED * misfit(spike))
 
 
 def _agreed(run: Run, peak: float, stop: float) -> bool:

@@ -74,17 +74,45 @@ def test_an_absent_p_wave_is_nan(snr):
     assert np.isnan(found.pr).all() and not np.isnan(found.qt).any()
 
 
-def test_fibrillation_is_no_p_wave():
+@pytest.mark.parametrize("method", ["auto", "ekf17"])
+def test_fibrillation_is_no_p_wave(method):
     x = simulated(p=[])
     t = np.arange(len(x)) / 250
-    assert np.isnan(ek.delineate(x + 0.05 * np.sin(2 * np.pi * 6.37 * t), 250).p_peak).all()
+    assert np.isnan(ek.delineate(x + 0.05 * np.sin(2 * np.pi * 6.37 * t), 250, method).p_peak).all()
+
+
+@pytest.mark.parametrize("height", [-0.1, 0.1])
+def test_a_slow_bend_of_the_baseline_is_no_p_wave(height):
+    assert np.isnan(ek.delineate(simulated(p=[(height, 110, -200)], snr=40), 250).p_peak).all()
+
+
+@pytest.mark.parametrize("early", [110, 130])
+def test_a_pacemakers_spike_is_no_p_wave(early):
+    x = simulated(p=[(1, 1.5, -early)], qrs=[(1, 20, 0), (0.5, 20, 45)], t=[(-0.3, 45, 320)], fs=500)
+    assert np.isnan(ek.delineate(x, 500).p_peak).all()
 
 
 @pytest.mark.records("mitdb/210")
-@pytest.mark.parametrize(("start", "stop"), [(0, 120), (600, 660)])
-def test_real_fibrillation_has_few_p_waves(start, stop):
-    found = ek.delineate(ek.physionet("mitdb/210", start, stop).signal[:, 0], 360)
+@pytest.mark.parametrize(
+    ("start", "stop", "method"), [(0, 120, "auto"), (600, 660, "auto"), (0, 30, "ekf17")]
+)
+def test_real_fibrillation_has_few_p_waves(start, stop, method):
+    found = ek.delineate(ek.physionet("mitdb/210", start, stop).signal[:, 0], 360, method)
     assert np.isfinite(found.p_peak).mean() < 0.1
+
+
+@pytest.mark.records("mitdb/102", "mitdb/119")
+@pytest.mark.parametrize(("name", "start", "symbol"), [("102", 300, "/"), ("119", 0, "V")])
+def test_the_hollow_before_a_paced_or_ventricular_beat_is_no_p_wave(name, start, symbol):
+    record = ek.physionet(f"mitdb/{name}", start, start + 50)
+    beats, with_p = segmentation.given_p(record, symbol, "auto")
+    assert with_p < 0.1 * beats
+
+
+def test_a_t_wave_taller_than_r_is_a_t_wave():
+    found = ek.delineate(simulated(t=[(1.5, 35, 320)]), 250)
+    assert len(found.r_peak) == 25
+    assert np.nanmedian(found.t_peak - found.r_peak) / 250 == pytest.approx(0.32, abs=0.008)
 
 
 @pytest.mark.parametrize("mains", [50, 60])
