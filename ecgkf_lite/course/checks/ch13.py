@@ -44,3 +44,19 @@ def exercise_4(timing_errors: Any) -> None:
         "An error beyond the tolerance should be NaN.": [4, -9, -60, 60],
     }
     compare(timing_errors(reference, found, 37), right, "The result", mistakes)
+
+
+def exercise_6(qrs_onset: Any) -> None:
+    widths, centres = np.array([0.008, 0.01, 0.008]), np.array([-0.04, 0, 0.03])
+    from_q, from_r = centres[:2] - 3 * widths[:2]
+    for heights, right, wrong, diagnosis in [
+        ([-0.2, 1, -0.3], from_q, from_r, "A Q wave that points down is not seen. Compare sizes."),
+        (
+            [-0.05, 1, -0.3],
+            from_r,
+            from_q,
+            "A kernel with under a tenth of the tallest's size sets no onset.",
+        ),
+        ([0.05, -1, 0.3], from_r, from_q, "The tallest kernel may point down. Take the largest size."),
+    ]:
+        compare(qrs_onset(np.array(heights), widths, centres), right, "The onset", {diagnosis: wrong})
