@@ -105,4 +105,5 @@ def _candidates(n: int, swell: float) -> tuple[Array, Array, Array, Array]:
     kernels = bell(time[:, None], centres, widths)
     # The background is any straight line plus slow swells. This is its covariance over the noise's.
     background = ANY_LINE * (1 + np.outer(time, time)) + swell * bell(time[:, None], time, SWELL)
-    return centres, widths, kernels, np.linalg.solve(np.eye(n) + background, kernels)
+    matched = np.linalg.solve(np.eye(n) + background, kernels).astype(float)
+    return centres, widths, kernels, matched
