@@ -22,9 +22,10 @@ def one_lead(record: Record, lead: str | None) -> Record:
     """The lead of that name or number (from 1). By default the only one, or the first ECG lead."""
     names = _names(record)
     if lead is None:
-        found = [0] if len(names) == 1 else [j for j, name in enumerate(names) if is_ecg_lead(name)]
-        # An electrode that was off all along is no choice, while there is another.
-        found = [j for j in found if not is_flat(record.signal[:, j])] or found
+        # An unused input, or an electrode that was off all along, is no choice while there is another.
+        live = [j for j, x in enumerate(record.signal.T) if not is_flat(x)] or list(range(len(names)))
+        named = [j for j, name in enumerate(names) if is_ecg_lead(name)]
+        found = [j for j in named if j in live] or named or (live if len(live) == 1 else [])
     else:
         found = [j for known in (names, record.leads) for j, name in enumerate(known) if _same(name, lead)]
         found += [j for j in range(len(names)) if str(j + 1) == lead]

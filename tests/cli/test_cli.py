@@ -118,6 +118,7 @@ def test_the_default_lead_is_no_status_column_and_not_flat():
         one_lead(Record(np.c_[NOISY, NOISY, 0 * NOISY, NOISY], 250, names, ("",) * 4), None).leads
         == names[3:]
     )
+    assert one_lead(Record(np.c_[0 * NOISY, NOISY], 250, ("a", "b"), ("", "")), None).leads == ("b",)
 
 
 @pytest.mark.parametrize("level", [0.5, np.nan])

@@ -53,6 +53,10 @@ EXPORTS = {
     "cells in some rows": "time,ecg_mV,hr,rr\n"
     + rows("{}{}", T, [f",{x}" + ",70,850" * int(x > 1) for x in X]),
     "two clocks": "phone (s);sensor [ns];ecg [mV]\n" + rows("{};{:.0f};{}", T // 0.2 * 0.21, 1e9 * T, X),
+    "labels": "Ready\nfs: 250\n" + rows("ECG_mV:{},EMG: {}", X, COUNTS),
+    "an index that skips": ",time,ECG mV\n" + rows("{},{},{}", np.r_[:300, 400:600], T, X),
+    "a cut last line": "millis,ECG mV\n" + rows("{:.0f},{}", 1e3 * T, X) + "20",
+    "an interval as a unit": "'sample interval','ECG'\n'0.004 sec','mV'\n" + rows("{},{}", range(500), X),
     "leads in rows": "time," + ",".join(map(str, T)) + "\nECG (mV)," + ",".join(map(str, X)) + "\n",
     "a time of day above": "fs: 250\nUnit: mV\n09:00:00\n" + rows("{}", X),
 }
@@ -108,7 +112,8 @@ def test_noise_or_a_marker_is_a_second_column_and_not_a_fraction(read, header, s
 
 def test_tenths_are_two_columns_under_two_titles_and_else_reported(read):
     tenths = RNG.integers(0, 10, 500)
-    assert read("ECG,EMG\n" + rows("{},{}", COUNTS, tenths), 250).leads == ("ECG", "EMG")
+    for header in ("ECG,EMG", "II,V", "ECG,2nd", "ECG,counts", "lead,marker", "ECG,EMG\nfs=250"):
+        assert_array_equal(read(f"{header}\n" + rows("{},{}", COUNTS, tenths), 250).signal[:, 1], tenths)
     with pytest.warns(UserWarning, match="decimal comma"):
         assert_allclose(read("ECG\n" + rows("{},{}", COUNTS, tenths), 250).signal[:, 0], COUNTS + tenths / 10)
 
@@ -124,6 +129,12 @@ def test_a_lead_that_rises_or_starts_late_is_kept(read):
     late = [""] * 4000 + list(X)
     record = read("time,warmth,b\n" + rows("{},{},{}", np.arange(4500) / 250, range(4500), late))
     assert record.leads == ("warmth", "b") and record.signal[4000:, 1].tolist() == X.tolist()
+
+
+def test_a_column_that_is_passed_over_is_reported_and_v_is_no_unit(read):
+    with pytest.warns(UserWarning, match="Column 2 was passed over"):
+        record = read("t,a,v\n" + rows("{},{} mV,{}", T, X, X))
+    assert (record.leads, record.units, record.signal[:, 0].tolist()) == (("v",), ("",), X.tolist())
 
 
 @pytest.mark.parametrize("mark", ["!", "leads off", "nan"])
@@ -201,6 +212,10 @@ REFUSALS = {
     "beat or short piece": rows(",".join(["{:.3f}"] * 60), *BEATS[:55].T),
     "no column of numbers": "1" * 200_000,
     "both to part the columns": "t,ECG\n" + rows("{:.3f},{:.3f}", T, 1 + X).replace(".", ","),
+    "within numbers": "t,ECG\n" + rows("{},{:,}", T, COUNTS + 505),
+    "rows take turns": "time,lead,value\n" + rows("{0},I,{1}\n{0},II,{1}", T, X),
+    "lines take turns": rows("ECG: {}\nEMG: {}", COUNTS, COUNTS),
+    "no column of samples.*Column 2": "time,ECG\n" + rows("{},{} mV", T, X),
     "line 501 holds": rows("{}", X) + rows("x{}", X[:150]),
 }
 

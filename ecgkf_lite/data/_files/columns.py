@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -11,9 +12,9 @@ from .limits import check_size
 from .stamps import ASK, Timing, UnevenError, timing
 
 TIME = re.compile(
-    r"t|ts|(time|zeit)\w*|\w*(stamp|zeit)|temp[so]|tiempo|elapsed|(milli|micro)(s|sec\w*)|secs?|seconds"
+    r"t|ts|\w*(time|zeit)\w*|\w*stamp|temp[so]|tiempo|elapsed|(milli|micro)(s|sec\w*)|secs?|seconds"
 )
-COUNTER = re.compile(r"n|k|i|no|nr|id|idx|index|n?seq|sequence|count(er)?|samples?|number|packet")
+COUNTER = re.compile(r"n|k|i|no|nr|id|idx|index|n?seq|sequence|count(er)?|samples?|number|packet|date|datum")
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "clock": 1.0}
 NAMED_SECONDS = {"millis": 1e-3, "micros": 1e-6}  # Arduino's timers
 
@@ -84,7 +85,7 @@ def record_from_columns(
 
 def _clocks(table: Array, names: list[str], units: list[str]) -> list[int]:
     """The columns of times and counts. A name is never enough: the values must behave so too."""
-    if len(names) == 1:
+    if len(names) == 1 and not (is_time(names[0], units[0]) and (np.diff(table[:, 0]) > 0).all()):
         return []
     named, unnamed = [], []
     for j, (name, unit) in enumerate(zip(names, units, strict=True)):
@@ -93,16 +94,17 @@ def _clocks(table: Array, names: list[str], units: list[str]) -> list[int]:
             continue
         steps = np.diff(values)
         rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-        if _is_time(name, unit) or _is_counter(name):
+        if is_time(name, unit) or _is_counter(name):
             still = not rises + falls and not is_ecg_lead(name)
-            if still or rises > MOSTLY_RISING * (rises + falls) or (rises and _is_straight(values)):
+            one_way = max(rises, falls) > MOSTLY_RISING * (rises + falls)
+            if unit == "clock" or still or one_way or (rises and _is_straight(values)):
                 named.append(j)
         elif not is_ecg_lead(name) and len(steps) > 1:
             steady = rises > RISING * len(steps) and falls < (1 - NOT_FALLING) * len(steps)
             if steady or (not falls and rises >= FEWEST_PACKETS and _is_straight(values)):
                 unnamed.append(j)
     # Beside a column that is named as the time, one that has another name and rises is a slow signal.
-    timed = any(_is_time(names[j], units[j]) for j in named)
+    timed = any(is_time(names[j], units[j]) for j in named)
     return named + [j for j in unnamed if not (timed and names[j])]
 
 
@@ -110,7 +112,8 @@ def _is_straight(values: Array) -> bool:
     return bool(np.corrcoef(values - values[0], np.arange(len(values)))[0, 1] > STRAIGHT)
 
 
-def _is_time(name: str, unit: str) -> bool:
+def is_time(name: str, unit: str) -> bool:
+    """Whether a column's title says that it holds times."""
     return bool(seconds_per(unit)) or any(map(TIME.fullmatch, words_of(name)))
 
 
@@ -132,18 +135,21 @@ def _follow_clocks(
     places = np.arange(len(lines))
     timings: list[Timing] = []
     faults = []
-    counters = [column for column in columns if _is_counter(column[1]) and not _is_time(*column[1:])]
-    for counts, _, _ in counters:
-        places = max(places, _counted(counts), key=lambda places: places[-1])
-    for stamps, name, unit in columns:
+    counters = [column for column in columns if _is_counter(column[1]) and not is_time(*column[1:])]
+    counted = max([places, *(_counted(counts) for counts, _, _ in counters)], key=lambda places: places[-1])
+    # The stamps decide whether a counter that skips has lost rows.
+    choices = [counted, places] if counted[-1] > places[-1] else [places]
+    places = counted
+    timed = [column for column in columns if is_time(*column[1:])]
+    others = [column for column in columns if not _is_counter(column[1]) and not _counts_events(column[0])]
+    for (stamps, name, unit), choice in product(timed or others, choices):
         seconds = seconds_per(unit) or next(filter(None, map(NAMED_SECONDS.get, words_of(name))), None)
-        if _is_time(name, unit) or not (_is_counter(name) or _counts_events(stamps)):
-            try:
-                timings += filter(None, [timing(stamps, places, seconds, unit == "clock")])
-            except UnevenError as error:
-                faults.append(f"time stamps {error.args[0]} at line {lines[error.args[1]]}")
+        try:
+            timings += filter(None, [timing(stamps, choice, seconds, unit == "clock")])
+        except UnevenError as error:
+            faults.append(f"time stamps {error.args[0]} at line {lines[error.args[1]]}")
     # Of a device's clock and the phone's, the steadier one is the device's.
-    best = min(timings, key=lambda timing: (timing.fs is None, timing.stray), default=None)
+    best = min(timings, key=lambda timing: (timing.fs is None, round(timing.stray, 3)), default=None)
     notes = []
     if faults and not (best and best.fs):
         if not known:
@@ -155,10 +161,8 @@ def _follow_clocks(
     if best:
         places = best.places
         if best.jitter:
-            notes.append(
-                f"The time stamps are uneven by up to {best.stray:.3g} samples, which was taken for jitter. "
-                "The rows are evenly spaced" + (f", at {best.fs:g} Hz by the stamps." if best.fs else ".")
-            )
+            rate = f" They give {best.fs:g} Hz." if best.fs else ""
+            notes.append(f"Uneven time stamps, by up to {best.stray:.1f} rows, were taken for jitter.{rate}")
     if len(gaps := np.flatnonzero(np.diff(places) > 1)):
         where = "before" if len(gaps) == 1 else f"in {len(gaps)} gaps, the first before"
         notes.append(
@@ -180,7 +184,7 @@ def _counted(counts: Array) -> Indices:
 def _counts_events(values: Array) -> bool:
     """Whether a column stands still and now and then rises by 1, as the number of a packet or a beat does."""
     steps = np.diff(values[~np.isnan(values)])
-    return bool(np.median(steps) == 0 and np.median(steps[steps > 0]) == 1)
+    return bool((steps > 0).any() and np.median(steps) == 0 and np.median(steps[steps > 0]) == 1)
 
 
 def _refuse_a_beat_a_row(table: Array, names: list[str]) -> None:

@@ -219,7 +219,8 @@ def _change_of_pace(late: Array, t: Array, window: int, digit: float) -> int:
     moves = np.abs(np.diff(levels))
     if moves.max() <= max(RATE_CHANGE * size * np.ptp(t) / len(t), 2 * JITTER_MARGIN * jitter):
         return 0
-    return max(int(np.abs(late - np.median(late)).argmax()), 1)
+    first = size * int(moves.argmax())
+    return first + 1 + int(np.abs(np.diff(late[first : first + 2 * size + 1])).argmax())
 
 
 def _roundest(rate: float, whole: float, doubt: float) -> float:

@@ -49,7 +49,9 @@ def read_header(lines: list[str], layout: Layout) -> Header:
         leads = [cell for key, cell in pairs if re.fullmatch("lead|ableitung|dérivation", key, re.I)]
         leads += [cell for key, cell in pairs if re.fullmatch(rf"{re.escape(key)} ?I{{1,3}}", cell)]
         names[layout.columns[0]] = next(iter(leads), names[layout.columns[0]])
-    voltages = {cell for key, cell in pairs if millivolts_per(cell) and (cell != "V" or _is_units_key(key))}
+    voltages = {
+        cell for key, cell in pairs if millivolts_per(cell) and (cell.upper() != "V" or _is_units_key(key))
+    }
     common = voltages.pop() if len(voltages) == 1 and not any(map(millivolts_per, units)) else ""
     units = ["" if unit.lower() in NO_UNIT else unit for unit in units]
     return Header(names, units, stated_rates(text), stated_intervals(text), common)
@@ -71,7 +73,8 @@ def _titles(lines: list[str], layout: Layout) -> tuple[list[str], list[str]]:
     width = max(layout.width, len(names))
     names, units = ((cells + [""] * width)[:width] for cells in (names, units))
     for j, title in enumerate(names):
-        name, unit = split_title(title[:LONGEST_LINE])
+        names[j] = title[:LONGEST_LINE]
+        name, unit = split_title(names[j])
         if unit and units[j].lower() in ("", unit.lower()):
             names[j], units[j] = name, unit
     return names, units
@@ -84,7 +87,9 @@ def _is_unit_row(row: list[str]) -> bool:
 
 
 def _is_title_row(row: list[str], layout: Layout) -> bool:
-    keyed = re.match(rf"({RATE_KEY}|units?\b|einheit|lead\s*(?:[,;:=]|$)|[\w ]+(=|:$|: ))", row[0], re.I)
+    keyed = re.match(
+        rf"({RATE_KEY}|unit[sàé]?\b|unidad|einheit|lead\s*(?:[,;:=]|$)|[\w ]+(=|:$|: ))", row[0], re.I
+    )
     if keyed or (layout.separator in (SPACES, WHOLE_LINE) and len(row) != layout.width):
         return False
     if layout.separator == WHOLE_LINE and re.search(r"[,;\t](?! ?\(?(" + UNIT + r")\)?$)", row[0], re.I):
@@ -97,10 +102,14 @@ def _channel_list(lines: list[str], layout: Layout) -> tuple[list[str], list[str
     """The names and the units of the signals, where they stand elsewhere than in the titles."""
     most = len(layout.columns)
     for at, line in enumerate(lines):
-        below = [tidy(line) for line in lines[at + 1 :][: 10 * most]] if "hannel" in line.lower() else []
+        below = (
+            [tidy(line.rstrip(",;\t")) for line in lines[at + 1 :][: 10 * most]]
+            if "hannel" in line.lower()
+            else []
+        )
         # "2 channels", and then a line with the name and a line with the unit of each.
-        if (count := re.fullmatch(r"(\d{1,3}) channels?\W*", line, re.I)) and int(count[1]) <= most:
-            listed = [line.rstrip(",;\t") for line in below[: 2 * int(count[1])]]
+        if (count := re.fullmatch(r"\W?(\d{1,3}) channels?\W*", line, re.I)) and int(count[1]) <= most:
+            listed = below[: 2 * int(count[1])]
             if len(listed) == 2 * int(count[1]) and any(map(millivolts_per, listed[1::2])):
                 return [split_title(name[:LONGEST_LINE])[0] for name in listed[::2]], listed[1::2]
         # "Channels:", and then "name: ..." and "unit: ..." for each.

@@ -10,6 +10,7 @@ from itertools import takewhile
 
 import numpy as np
 
+from ...record import millivolts_per
 from .cells import clock, decimal_mark, number, tidy, value
 from .titles import UNIT
 
@@ -65,7 +66,7 @@ def rows_of(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
                 if "(" in line or "[" in line
                 else line.split()
             )
-        elif '"' in line:
+        elif '"' in line and len(line) < csv.field_size_limit():
             yield next(csv.reader([line], delimiter=separator, skipinitialspace=True))
         else:
             yield line.split(separator)
@@ -84,6 +85,7 @@ def find_layout(lines: list[str]) -> Layout:
         if separator == ",":
             if any(re.search(r"\d +-?\d+$", cell[-99:]) and clock(cell) is None for cell in bare[0]):
                 continue  # blanks part the numbers, and the commas are decimal marks
+            _refuse_commas_within_numbers(bare, ragged=len(bare) < len(unstamped))
             decimal_commas = _commas_are_decimal(bare, _has_two_titles(lines))
             if decimal_commas is None:
                 notes = (f"A line such as {','.join(bare[0])} was read as one number with a decimal comma.",)
@@ -95,6 +97,7 @@ def find_layout(lines: list[str]) -> Layout:
         if columns := [j for j, column in enumerate(cells) if _holds_numbers(column, decimal)]:
             clocks = [j for j in columns if any(clock(cell) is not None for cell in cells[j][:CLOCK_LINES])]
             blanks = [j for j, column in enumerate(cells) if j not in columns and _is_blank(column, decimal)]
+            notes += _passed_over([(j, cells[j]) for j in range(len(cells)) if j not in columns + blanks])
             start = _start(lines, separator, decimal, columns, clocks)
             return Layout(separator, decimal, len(cells), columns, clocks, start, blanks, notes)
     raise ValueError("it holds no column of numbers. Export the samples as CSV, EDF or WFDB.")
@@ -116,34 +119,69 @@ def _holds_numbers(cells: Sequence[str], decimal: str) -> bool:
     return sum(v is not None and not np.isnan(v) for v in values) > sum(v is None for v in values)
 
 
+def _passed_over(columns: list[tuple[int, Sequence[str]]]) -> tuple[str, ...]:
+    """Notes on columns of words, where to pass over one in silence would be to misread the file."""
+    notes = []
+    for j, cells in columns:
+        kinds = set(map(tidy, cells))
+        period = len(kinds)
+        if 1 < period <= len(cells) / SAMPLE_RUN and cells[period:] == cells[:-period]:
+            raise ValueError(
+                f"its rows take turns, as column {j + 1} shows ({cells[0][:20]}, {cells[1][:20]}, ...). "
+                "Give each signal a column of its own, as a spreadsheet's pivot table does."
+            )
+        if sum(bool(re.search(r"\d", cell)) for cell in kinds) > FEWEST_DIGITS:
+            notes.append(f"Column {j + 1} was passed over, since {cells[0][:40]!r} is no plain number.")
+    return tuple(notes)
+
+
+def _refuse_commas_within_numbers(rows: list[list[str]], ragged: bool) -> None:
+    """In 0,004,1,05 and in 0.004,1,050, only some of the commas part the columns."""
+    columns = list(zip(*rows, strict=True))
+    if len(columns) < 3 or not all(cell.rstrip().isdigit() for cell in columns[-1]):
+        return
+    whole = [all(re.fullmatch(r"\s*[+−-]?\d+\s*", cell) for cell in column) for column in columns]
+    paired = all(whole) and len(columns) % 2 == 0 and not any(map(_has_leading_zero, columns[::2]))
+    if (
+        _has_leading_zero(columns[-1])
+        and not _has_leading_zero(columns[-2])
+        and (paired or (ragged and whole[-2]))
+    ):
+        raise ValueError(
+            f"in lines such as {','.join(rows[0])[:40]} the comma seems both to part the columns and to "
+            "stand within numbers. Export it with semicolons or tabs between the columns."
+        )
+
+
+def _has_leading_zero(cells: Sequence[str]) -> bool:
+    """Only the digits after a mark begin with 0, as in 3,05; unless all the numbers are padded."""
+    return any(re.match(r"0\d", cell) for cell in cells)
+
+
 def _has_two_titles(lines: list[str]) -> bool:
     """Whether the line above the samples is like "ECG,EMG", and not like "Unit,µV" or "Rate,512 hertz"."""
     above = takewhile(lambda line: not re.fullmatch(r"[\s\d,+−-]*\d\s*", ARROW.sub("", line)[:99]), lines)
-    rows = [row for row in rows_of((ARROW.sub("", line) for line in above), ",") if any(map(tidy, row))]
+    titles = (ARROW.sub("", line) for line in above)
+    rows = [list(map(tidy, row)) for row in rows_of(titles, ",") if re.search(r"\w", "".join(row))]
+    rows = [row for row in rows if not re.search("[:=]", row[0])]
     if not rows or len(rows[-1]) != 2:
         return False
-    units = [bool(re.fullmatch(UNIT, tidy(cell), re.I)) for cell in rows[-1]]
-    keyed = re.match(r"(lead|name|unit)$|.*[:=]", tidy(rows[-1][0]), re.I) or tidy(rows[-1][1])[:1].isdigit()
-    return all(units) or not (units[1] or keyed)
+    key, cell = rows[-1]
+    is_unit = millivolts_per(cell) and cell.upper() != "V" and not re.fullmatch(UNIT, key, re.I)
+    is_rate = re.match(r"\d{2}", cell) and not key[:1].isdigit()
+    return not (is_unit or is_rate or re.fullmatch("name|units?", key, re.I) or cell.startswith(f"{key} I"))
 
 
 def _commas_are_decimal(rows: list[list[str]], two_titles: bool) -> bool | None:
     """Whether lines like -375,25 hold one number, and not two. None if that is likely, but not sure."""
-    if not all(re.fullmatch(r"\s*[+−-]?\d{1,20}\s*", cell) for row in rows for cell in row):
+    if not all(
+        len(row) == 2 and re.fullmatch(r"\s*[+−-]?\d{1,20},\d{1,20}\s*", ",".join(row)) for row in rows
+    ):
         return False
     columns = list(zip(*rows, strict=True))
-    # Only the digits after a decimal mark begin with 0, as in 3,05; unless all the numbers are padded.
-    zeros = [any(re.match(r"0\d", cell) for cell in column) for column in columns]
-    unsigned = [all(cell.rstrip().isdigit() for cell in column) for column in columns]
-    if len(columns) > 2:
-        if len(columns) % 2 == 0 and all(unsigned[1::2]) and zeros[-1] and not any(zeros[::2]):
-            raise ValueError(
-                f"in lines such as {','.join(rows[0])[:40]} the comma seems both to part the columns and to "
-                "mark decimals. Export it with semicolons or tabs between the columns."
-            )
-        return False
+    zeros = list(map(_has_leading_zero, columns))
     minus_zero = any(re.fullmatch(r"[−-]0", cell.strip()) for cell in columns[0])
-    if not unsigned[1] or (two_titles and not (minus_zero and zeros[1])):
+    if two_titles and not (minus_zero and zeros[1]):
         return False
     if zeros[1] and not zeros[0]:
         return True

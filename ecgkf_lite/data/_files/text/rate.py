@@ -39,6 +39,7 @@ def stated_intervals(text: str) -> list[float]:
     """The rates in Hz that lines such as "Interval= 0.002 s" and "2 msec/sample" come to."""
     found = re.findall(rf"(?:{INTERVAL_KEY})[^\w\n]{{1,6}}?{NUMBER} ?(\w+)", text, re.I | re.M)
     found += re.findall(rf"{NUMBER} ?(\w+) ?(?:/|per) ?sample\b", text, re.I)
+    found += re.findall(rf"^\W*sample interval.*\n\W*{NUMBER} ?(\w+)", text, re.I | re.M)  # over its column
     intervals = [_plain(number) * (seconds_per(unit) or 0) for number, unit in found]
     return [round(1 / interval, 6) for interval in intervals if interval]
 

@@ -15,7 +15,7 @@ CHUNK = 400_000  # cells converted at once: more would take memory, and fewer wo
 LONGEST_FOOTER = 100  # lines of words after the samples. More are samples that could not be read
 QUOTED_LENGTH = 40  # characters of a bad cell that an error quotes, so that it stays one line
 
-SAMPLE, EMPTY_LINE, EMPTY_CELLS, REMARK = range(4)  # the kinds of row
+SAMPLE, SHORT, EMPTY_LINE, EMPTY_CELLS, REMARK = range(5)  # the kinds of row
 
 
 def read_rows(lines: Iterable[str], layout: Layout, titles: int) -> tuple[Array, Indices]:
@@ -45,8 +45,8 @@ def read_rows(lines: Iterable[str], layout: Layout, titles: int) -> tuple[Array,
             "Correct it, or empty the cell to mark the sample as missing."
         )
     samples = np.flatnonzero(kind[: strays[0][0] if strays else None] == SAMPLE)
-    kind = kind[: samples.max(initial=-1) + 1]
-    keep = (kind == SAMPLE) | (kind == EMPTY_CELLS)
+    kind = kind[: samples.max(initial=-1) + 1]  # a short row at the end was cut off as it was written
+    keep = (kind != EMPTY_LINE) & (kind != REMARK)
     # In a single column an empty line is a missing sample, unless the whole file is double-spaced.
     if len(layout.columns) == 1 and keep[1::2].any() and keep[::2].any():
         keep |= kind == EMPTY_LINE
@@ -70,7 +70,8 @@ def _convert(
         extra = [cell for cell in map(tidy, row[width:]) if cell] if len(row) > width else None
         if extra and not extra[0].startswith("#"):
             strays.setdefault(k, layout.separator.join(row))
-    kind = np.full(len(rows), SAMPLE, np.int8)
+    short = np.fromiter(map(len, rows), int) <= layout.columns[:2][-1]  # with not even a time and a sample
+    kind = np.where(short, SHORT, SAMPLE).astype(np.int8)
     for k in {*strays, *np.flatnonzero(np.isnan(table).all(axis=1)).tolist()}:
         row = rows[k]
         if not any(map(tidy, row)):

@@ -16,14 +16,14 @@ import numpy as np
 from ...._arrays import Array
 from ...record import Record, is_ecg_lead, millivolts_per
 from .. import limits
-from ..columns import MOST_LEADS, record_from_columns
+from ..columns import is_time, record_from_columns
 from ..foreign import refuse_foreign, refuse_markup
 from ..limits import check_size
-from .cells import number, tidy
 from .header import Header, read_header
-from .layout import SPACES, Layout, encoding_of, find_layout, rows_of
+from .layout import Layout, encoding_of, find_layout
+from .reshape import titles_in, unlabelled, upright, usual_labels
 from .rows import read_rows
-from .titles import TIME_TITLE, split_own_title
+from .titles import TIME_TITLE, split_own_title, split_title
 
 PACKED: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 SNIFFED_BYTES = 1 << 16  # read to find the encoding: enough to pass any header
@@ -70,9 +70,14 @@ def read_lines(lines: Iterator[str], fs: float | None) -> Record:
         layout, header = own
     else:
         if len(first) < SNIFFED_LINES:
-            first = _upright(first)
+            first = upright(first)
+        labelled, labels = usual_labels(first)
+        if labels:
+            first, lines = list(unlabelled(first, labels)), unlabelled(lines, labels)
         layout = find_layout(first[:SNIFFED_LINES])
         header = read_header(first[: layout.start], layout)
+        for j, title in titles_in(labelled, layout.separator).items():
+            header.names[j], header.units[j] = split_title(title)
     table, numbers = read_rows(chain(first[layout.start :], lines), layout, len(header.names))
     read = layout.columns + layout.blanks
     columns = sorted(j for i, j in enumerate(read) if _is_wanted(j, table[:, i], layout, header))
@@ -80,6 +85,8 @@ def read_lines(lines: Iterator[str], fs: float | None) -> Record:
         table = table[:, [read.index(j) for j in columns]]
     if not own and _starts_with_lengths(table, bool(header.interval_rates)):
         table, numbers = table[1:], numbers[1:]
+    if layout.notes and all(is_time(header.names[j], header.units[j]) or j in layout.clocks for j in columns):
+        raise ValueError(f"it holds no column of samples. {layout.notes[-1]}")
     names = ["time" if j in layout.clocks else header.names[j] for j in columns]
     units = ["clock" if j in layout.clocks else header.units[j] for j in columns]
     record = record_from_columns(
@@ -105,29 +112,6 @@ def _as_written(lines: list[str]) -> tuple[Layout, Header] | None:
     if not all(map(row.fullmatch, lines[1:])):
         return None
     return Layout(",", ".", len(names), list(range(len(names))), [], 1), Header(list(names), list(units))
-
-
-def _upright(lines: list[str]) -> list[str]:
-    """The lines of a short file, with its table turned if it has a lead in each row."""
-    longest = max(lines, key=len, default="")
-    spaced = re.search(r"\d +[+-]?\d", longest) and ":" not in longest  # any commas are then decimal marks
-    for separator in ("\t", ";", "|", SPACES if spaced else ","):
-        rows = list(rows_of((line.rstrip(f"{separator} \r\n") for line in lines), separator))
-        wide = [row for row in rows if len(row) > MOST_LEADS and _mostly_numbers(row[:MOST_LEADS])]
-        if wide and len(wide[0]) > len(rows) - rows.index(wide[0]):
-            below = [row for row in rows[rows.index(wide[0]) :] if _mostly_numbers(row[:MOST_LEADS])]
-            if len({len(row) for row in below}) > 1:
-                raise ValueError(
-                    "its rows are long, and differ in length. Put each sample on a line of its own."
-                )
-            above = lines[: rows.index(wide[0])]
-            return above + ["\t".join(map(tidy, cells)) + "\t" for cells in zip(*wide, strict=True)]
-    return lines
-
-
-def _mostly_numbers(cells: list[str]) -> bool:
-    numbers = [cell for cell in cells if number(cell, "." if "." in cell else ",") is not None]
-    return any(cells) and len(numbers) > len(cells) / 2
 
 
 def _is_wanted(j: int, column: Array, layout: Layout, header: Header) -> bool:

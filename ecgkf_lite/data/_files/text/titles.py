@@ -17,9 +17,9 @@ FORMULA = re.compile(r"[=+@'\s-]")  # a spreadsheet would run a title that begin
 def split_title(title: str) -> tuple[str, str]:
     """The name, and the unit or ""."""
     found = NAMED_UNIT.search(title)
-    if not found or title == "V":  # alone, it is a chest lead
+    if not found or re.fullmatch(r"v|lead \w", title, re.I):  # a chest lead, or a "value", as likely as volts
         return title, ""
-    return title[: found.start()].strip(), (found[1] or found[2] or found[3]).replace(" ", "")
+    return title[: found.start()].strip(" ,"), (found[1] or found[2] or found[3]).replace(" ", "")
 
 
 def own_title(name: str, unit: str) -> str:
