@@ -1,5 +1,7 @@
 """What the open tasks share: rough recordings, a score that counts error bars, and a test of causality."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any
 
@@ -39,7 +41,8 @@ def noise_levels(n: int, stretches: int, low: float, high: float, lost: float, r
     """
     gaps = round(lost * stretches)
     levels = np.r_[np.geomspace(low, high, stretches - gaps), np.full(gaps, np.nan)]
-    return np.random.default_rng(rng).permutation(levels)[np.arange(n) * stretches // n]
+    order = np.random.default_rng(rng).permutation(stretches)
+    return levels[order[np.arange(n) * stretches // n]]
 
 
 def honest_error(truth: ArrayLike, result: Any, skip: int = 0) -> float:
@@ -115,7 +118,7 @@ def run_live(run: Callable[[Array], Any], z: Array, rng: np.random.Generator) ->
     >>> run_live(lambda z: (np.cumsum(z), 1 + 0 * z), z, np.random.default_rng(0))[0][-1].item()
     28.0
     """
-    present = np.isfinite(z).reshape(len(z), -1).any(axis=1)
+    present = np.isfinite(z).reshape(len(z), -1).sum(axis=1) > 0
     (joins,) = np.nonzero(present[:-1] & present[1:])  # beside a gap, a short look ahead would not show
     cut = 1 + rng.choice(joins[len(joins) // 2 :])
     changed = z.copy()
