@@ -31,7 +31,7 @@ import numpy as np
 from scipy.signal import butter, resample_poly, sosfiltfilt
 
 import ecgkf_lite as ek
-from ecgkf_lite._arrays import Array
+from ecgkf_lite._arrays import Array, Indices
 from ecgkf_lite.ecg.separation import heart_estimate
 from ecgkf_lite.ecg.separation.heart_estimate import weight_model
 
@@ -65,7 +65,7 @@ def variants(truth: Array, mixed: Array, fs: float, peaks: Array) -> dict[str, f
     return {name: round(ek.snr_improvement(truth, mixed, y), 2) for name, y in cleaned.items()}
 
 
-def count_ectopic(record: ek.data.Record, beats: Array) -> int:
+def count_ectopic(record: ek.data.Record, beats: Indices) -> int:
     """How many of the beats are annotated neither as normal nor as bundle branch block."""
     marks = record.annotations["atr"]
     return int(np.sum(~np.isin(beats, marks.samples[np.isin(marks.symbols, ["N", "L", "R"])])))

@@ -79,10 +79,10 @@ def ringing(seed: int, drift: float = 3e-4) -> Iterator[dict[str, object]]:
     joint = ek.NonlinearModel(
         lambda x: np.array([x[2] * x[0] + x[3] * x[1], x[0], x[2], x[3]]),
         lambda x: x[:1],
-        Q=[1, 0, drift, drift],
-        R=R,
+        Q=np.array([1, 0, drift, drift]),
+        R=np.array(R),
         x0=np.zeros(4),
-        P0=[power, power, 0.5, 0.5],
+        P0=np.array([power, power, 0.5, 0.5]),
     )
     runs = {
         "told": ek.kalman_filter(ek.LinearModel(F, [1, 0], [1, 0], R, [0, 0], np.var(z)), z),

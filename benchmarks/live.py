@@ -9,8 +9,10 @@ its cut-off is the best for each signal.
 
 from collections.abc import Iterator
 from time import process_time
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.signal import firwin, oaconvolve
 from tqdm import tqdm
 
@@ -26,7 +28,7 @@ NINE = (102, 106, 108, 109, 203, 207, 210, 222, 228)
 LATE = np.arange(60 * FS) >= 10 * FS
 
 
-def monitored(noisy: Array, delay: float) -> tuple[Array, ...]:
+def monitored(noisy: Array, delay: float) -> tuple[NDArray[Any], ...]:
     monitor = ek.Monitor(FS, delay)
     parts = [monitor.push(packet) for packet in noisy.reshape(-1, FS // 10)] + [monitor.flush()]
     return tuple(np.concatenate([getattr(p, name) for p in parts]) for name in ("signal", "std", "r_peaks"))

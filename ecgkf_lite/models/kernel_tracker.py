@@ -70,9 +70,10 @@ class Tracker:
         """The most probable state given the prior N(prior, P) and a whole beat, and its covariance."""
         if not len(beat.y):
             return prior, P
-        information, walls = np.linalg.inv(P), np.array([self.lower, self.upper])
+        information = np.asarray(np.linalg.inv(P), float)
+        walls = np.array([self.lower, self.upper])
         p, seen = gauss_newton(prior, information, *beat, self.R, walls, self.free_level)
-        return p, np.linalg.inv(information + seen / self.R)
+        return p, np.asarray(np.linalg.inv(information + seen / self.R), float)
 
     def fit(self, guess: Array, beat: Samples) -> tuple[Array, Array]:
         """Least squares from a guess. The prior is so wide that it only keeps the steps finite."""

@@ -153,7 +153,7 @@ def too_fast(band: Array, summits: Indices, fs: float, refractory: float) -> boo
     if len(others) <= most:
         return False
     shape = _unit(np.median(windows(band, summits, half, half), axis=0))
-    return np.count_nonzero(_unit(windows(band, others, half, half)) @ shape > ALIKE) > most
+    return bool(np.count_nonzero(_unit(windows(band, others, half, half)) @ shape > ALIKE) > most)
 
 
 def nearest(marks: Indices, times: Indices) -> Indices:

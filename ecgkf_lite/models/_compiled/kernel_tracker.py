@@ -66,7 +66,7 @@ def gauss_newton(
                 trial[i] = min(max(p[i] + step[i] * 0.5**halved, walls[0, i]), walls[1, i])
                 away[i] = trial[i] - prior[i]
             left, there = linearise(trial, theta, y, free_level)
-            fall = cost - left @ left / R - away @ (information @ away)
+            fall = float(cost - left @ left / R - away @ (information @ away))
             if fall > 0:
                 p, residual, slopes, cost = trial, left, there, cost - fall
                 break

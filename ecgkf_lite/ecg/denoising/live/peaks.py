@@ -74,7 +74,7 @@ class PeakFinder:
             return False
         # A faint hump is a QRS at a lower gain, and no P wave, only if it is sharp.
         around = recent[at - self.now - self.half :][: len(self.taps)]
-        return height > noise and abs(around @ self.fast_taps) > max(noise, SHARP * height)
+        return height > noise and float(abs(around @ self.fast_taps)) > max(noise, SHARP * height)
 
     def _is_tall(self, height: float) -> bool:
         return not self.heights or height > TALL * median(self.heights)
