@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import distance_transform_edt
@@ -73,7 +72,7 @@ class Monitor:
         self.fs = positive(fs, "fs")
         if self.fs < LOWEST_RATE:
             raise ValueError(f"fs must be at least {LOWEST_RATE:g} Hz, not {fs!r}. Sample faster.")
-        if not isinstance(delay, int | float | np.integer | np.floating) or not 0 <= float(delay) <= LONGEST_DELAY:
+        if not isinstance(delay, int | float | np.number) or not 0 <= float(delay) <= LONGEST_DELAY:
             raise ValueError(f"delay must be from 0 to {LONGEST_DELAY:g} seconds, not {delay!r}.")
         self.delay = float(delay)
         allowed = int(round(self.delay * self.fs, 6))
