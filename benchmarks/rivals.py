@@ -4,6 +4,7 @@ import numpy as np
 import pywt
 from scipy.signal import butter, sosfiltfilt
 
+import ecgkf_lite as ek
 from ecgkf_lite._arrays import Array
 
 
@@ -18,6 +19,14 @@ def wavelets(y: Array, fs: float) -> Array:
     coarse, *details = pywt.swt(padded, "db2", 5, trim_approx=True)
     sigma = np.median(np.abs(details[-1])) / 0.6745
     return pywt.iswt([coarse, *(pywt.threshold(d, 3.5 * sigma, "hard") for d in details)], "db2")[: len(y)]
+
+
+def mean_beat(y: Array, fs: float) -> Array:
+    """Each sample becomes the mean of all those at the same time from their R peak."""
+    peaks = np.round(ek.ecg.align_peaks(y, fs, ek.find_r_peaks(y, fs))).astype(int)
+    lag = np.arange(len(y)) - peaks[np.searchsorted(peaks[1:] - 0.35 * np.diff(peaks), np.arange(len(y)))]
+    lag -= lag.min()
+    return np.bincount(lag, y)[lag] / np.bincount(lag)[lag]
 
 
 def neurokit(y: Array, fs: float) -> Array:

@@ -51,3 +51,20 @@ def exercise_4(augmented: Any) -> None:
     compare(model.R, 0.1, "R", {"The coloured noise is a state now, so it leaves R.": 3.1})
     compare(model.x0, [0, 0], "x0")
     compare(model.P0, np.diag(variances), "P0")
+
+
+def exercise_6(breathing: Any) -> None:
+    template, ones = np.array([0.0, 0.4, 1.5, -0.3]), np.ones(4)
+    answer = breathing(template, 0.8, 0.1, 0.02, 0.3)
+    if not isinstance(answer, tuple | list) or len(answer) != 4:
+        raise Wrong("Return four things: F, H, Q and R.")
+    F, H, Q, R = answer
+    compare(F, np.diag([0.8, 1]), "F", {"A random walk keeps all of its last value.": np.diag([0.8, 0.8])})
+    mistake = {"A change of size adds millivolts in proportion to the template.": np.ones((4, 1, 2))}
+    compare(H, np.column_stack([template, ones])[:, None], "H", mistake)
+    mistakes = {
+        "Q is the variance of one step, not of the state.": np.diag([0.01, 0.02]),
+        "depth is a standard deviation. Square it.": np.diag([0.036, 0.02]),
+    }
+    compare(Q, np.diag([0.0036, 0.02]), "Q", mistakes)
+    compare(R, 0.3, "R")

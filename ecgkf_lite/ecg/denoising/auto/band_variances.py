@@ -16,7 +16,7 @@ from .templates import BeatGrid
 QRS_HALF = 0.07  # s on each side of an R peak, in which the noise is not measured
 SPAN = 1.0  # s over which the noise is measured: a few cycles of the slowest band, and a brief burst
 LEAST_WEIGHT = 0.01  # of the usual level, which takes over where the noise cannot be measured
-FAINT = 0.005  # of the beat's power; fainter noise above 3 Hz cannot be told from the heart's variety
+FAINT = 0.007  # of the beat's power; fainter noise above 3 Hz cannot be told from the heart's variety
 BURST = 0.1  # the same for a passing burst, in a record whose noise is otherwise white or faint
 HUMP = 0.5  # of the power below 3 Hz: the most that motion puts between 3 and 12 Hz
 SHARP = 5.0  # times the QRS's power above 12 Hz; a smaller hump has real beats in it, so is not flutter
