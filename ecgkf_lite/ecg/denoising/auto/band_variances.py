@@ -7,6 +7,7 @@ beats that look alike.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d
 
 from ...._arrays import Array
@@ -42,7 +43,7 @@ def between_beats(r_peaks: Array, present: Array, fs: float) -> Array:
     return weight
 
 
-def fluttering(bands: Array, quiet: Array, fs: float) -> Array:
+def fluttering(bands: Array, quiet: Array, fs: float) -> NDArray[np.bool_]:
     """True where 3 to 12 Hz is loud between the peaks, and the peaks are blunt. `bands` has unit power."""
     heard, slow, middle, fast = local_mean(np.vstack([quiet, bands[:3] ** 2 * quiet]), SPAN * fs)
     sharp = np.maximum(local_mean(bands[2] ** 2, SPAN * fs) * heard - fast, 0)
@@ -51,7 +52,7 @@ def fluttering(bands: Array, quiet: Array, fs: float) -> Array:
 
 
 def measure_noise(
-    residual: Array, quiet: Array, trust: Array, flutter: Array, fs: float, beat_power: float
+    residual: Array, quiet: Array, trust: Array, flutter: NDArray[np.bool_], fs: float, beat_power: float
 ) -> Noise:
     """The noise in a residual that has one row per band.
 

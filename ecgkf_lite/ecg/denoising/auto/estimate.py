@@ -203,7 +203,7 @@ def _learn(
 def _without_beats(x: Array, present: Array, fs: float) -> tuple[Array, Array, Array, Noise]:
     """With no beat to go by, only white noise can be told from the heart."""
     bands, nothing = split(x, fs), np.zeros(len(x))
-    noise = measure_noise(bands, present.astype(float), nothing + 1, ~present, fs, 0.0)
+    noise = measure_noise(bands, present.astype(float), nothing + 1, present == 0, fs, 0.0)
     power = np.array([band_power(band, j, fs) for j, band in enumerate(bands)])
     heart = np.maximum(power - np.outer(white_shares(fs), noise.white), 0) + 1e-12
     return nothing, nothing, heart, noise._replace(coloured=0 * noise.coloured)
