@@ -1,5 +1,6 @@
 """The jobs of the command line: from one file to another."""
 
+import os
 import re
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from ..ecg.compression.codec.container import HEADER, MAGIC, compress, decompres
 from ..ecg.denoising.methods import Denoised, denoise
 from ..ecg.metrics import prdn
 
+COMPANIONS = (".hea", ".atr", ".info")  # endings of the files that are looked for beside a recording
 LISTED_LEADS = 16  # that a message names, so that it stays short
 
 
@@ -86,7 +88,10 @@ def denoise_file(
     """Write the clean lead and its standard deviation. Returns the lead as it was read, and the result."""
     _check_recording(source, output)
     record = one_lead(read_quietly(source, fs), lead)
-    result = denoise(record.signal, record.fs, method, progress=True)
+    try:
+        result = denoise(record.signal, record.fs, method, progress=True)
+    except ValueError as error:  # the user of a command knows no argument x
+        raise ValueError(re.sub(r"^x\b", lambda _: f"The lead {record.leads[0]!r}", str(error))) from None
     leads = (record.leads[0], "standard deviation")
     write(output, Record(np.column_stack([result.signal, result.std]), record.fs, leads, record.units * 2))
     return record, result
@@ -97,6 +102,10 @@ def compress_file(
 ) -> tuple[Record, float]:
     """Write one lead in the compressed format. Returns the lead as it was read, and the PRDN reached."""
     check_outputs(source, [output])
+    if output.suffix.lower() in COMPANIONS:
+        companion = source_files(source)[0].with_suffix(output.suffix)
+        if os.path.realpath(companion) == os.path.realpath(output):
+            raise ValueError(f"{output} would be read as a part of the input. Choose another name with -o.")
     record = one_lead(read_quietly(source, fs), lead)
     data = compress(record.signal[:, 0], record.fs, target, leads=record.leads, units=record.units)
     # A flat lead comes back exactly, and its PRDN would be 0 / 0.
@@ -108,6 +117,8 @@ def compress_file(
 def decompress_file(source: Path, output: Path) -> Record:
     """Write a compressed file out as CSV or WFDB."""
     _check_recording(source, output)
+    if not source.is_file():
+        raise ValueError(f"{source} is {'not a file' if source.exists() else 'not there'}. Check the path.")
     try:
         with source.open("rb") as file:
             head = file.read(HEADER.size)

@@ -42,8 +42,9 @@ def _compress(arguments: argparse.Namespace) -> None:
     record, reached = files.compress_file(
         arguments.file, output, arguments.fs, arguments.lead, arguments.prdn
     )
+    plain = "has no samples" if np.isnan(record.signal).all() else "is flat"
     error = (
-        "with no error, since the lead is flat" if files.is_flat(record.signal) else f"PRDN {reached:.1f} %"
+        f"with no error, since the lead {plain}" if files.is_flat(record.signal) else f"PRDN {reached:.1f} %"
     )
     print(f"{files.describe(record)}\nWrote {output}: {output.stat().st_size} bytes, {error}")
 

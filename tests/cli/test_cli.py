@@ -124,9 +124,7 @@ def test_the_default_lead_is_no_status_column_and_not_flat():
 @pytest.mark.parametrize("level", [0.5, np.nan])
 def test_a_flat_lead_has_no_prdn(capsys, level):
     write("flat.csv", Record(np.full((500, 1), level), 250, ("II",), ("mV",)))
-    assert (
-        main(["compress", "flat.csv"]) == 0 and "no error, since the lead is flat" in capsys.readouterr().out
-    )
+    assert main(["compress", "flat.csv"]) == 0 and "no error, since the lead" in capsys.readouterr().out
 
 
 def test_two_unnamed_leads_decompress_to_wfdb(folder):
@@ -143,3 +141,21 @@ def test_running_out_of_memory_in_the_work_is_one_line(capsys, monkeypatch):
 def test_the_picture_passes_over_a_transient_and_a_silence():
     x = np.r_[40 * np.exp(-np.arange(3000) / 20), CLEAN]
     assert 2750 <= _first_beats(x, np.r_[5, 3125 + 250 * np.arange(11)], 250, 2500) <= 3125
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("compress r.hea -o r.atr", "part of the input"),
+        ("compress r -o r.atr", "part of the input"),
+        ("denoise r.hea", "The lead 'II' has no samples"),
+        ("compress r.hea", "since the lead has no samples"),
+        ("decompress absent.ekz", "absent.ekz is not there"),
+    ],
+)
+def test_a_message_names_what_the_user_knows(tmp_path, monkeypatch, capsys, command, message):
+    monkeypatch.chdir(tmp_path)
+    ek.data.write("r.hea", ek.data.Record(np.full((1000, 1), np.nan), 250.0, ("II",), ("mV",)))
+    main(command.split())
+    assert message in "".join(capsys.readouterr())
+    assert not (tmp_path / "r.atr").exists()

@@ -48,6 +48,7 @@ EXPORTS = {
     + MICROVOLTS.replace(".", ","),
     "chinese watch": "姓名,A\n采样速率,250赫兹\n\n导联,导联I\n单位,µV\n\n" + MICROVOLTS,
     "am and pm": "when,ECG (mV)\n" + rows("{:%m/%d/%Y %I:%M:%S.%f %p},{}", NOON, X),
+    "spans from pandas": "time,ECG (mV)\n" + rows("0 days 00:00:{:09.6f},{}", T, X),
     "named month": "when,ECG (mV)\n" + rows("{:%d-%b-%Y %H:%M:%S.%f},{}", NOON, X),
     "serial monitor": "12:59:58.000 -> ECG_mV,EMG\n" + rows("{:%H:%M:%S.%f} -> {},{}", NOON, X, COUNTS),
     "cells in some rows": "time,ecg_mV,hr,rr\n"
@@ -80,8 +81,15 @@ def test_an_export(read, export):
         ],
         ("Channel 2 sampling frequency = 360", 360),
         ("Sample rate 360 Hz, 12 leads", 360),
+        ("Sample rate: 16 bit, 500 Hz", 500),
+        ("Sample rate: 2 channels, 500 Hz", 500),
+        ("Sampling rate: 1/500 s", 500),
+        ("Sampling interval: 1/360 sec", 360),
+        ("Sample period (ms): 2", 500),
+        ("Lead II, sampled at 500 Hz", 500),
         ("Sample Rate,513,625 hertz", 513.625),
         ("Sample rate,250,250", 250),
+        ("Sample Rate;513;625 hertz", 513.625),
         ("Sample rate: 1,024 kHz", 1024),
         ("Sample rate (kHz): 0.5", 500),
         ("Sample rate: 2 kS/s", 2000),
@@ -97,7 +105,13 @@ def test_a_stated_rate(read, line, fs):
 
 
 @pytest.mark.parametrize(
-    "line", ["fs 1: 100\nfs 2: 200", "QT interval: 400 ms", "Sample rate: ?, filter 50 Hz"]
+    "line",
+    [
+        "fs 1: 100\nfs 2: 200",
+        "fs: 1000 Hz, resampled to 500 Hz",
+        "QT interval: 400 ms",
+        "Sample rate: ?, filter 50 Hz",
+    ],
 )
 def test_a_rate_in_doubt_is_asked_for(read, line):
     with pytest.raises(ValueError, match="--fs"):
@@ -180,6 +194,33 @@ def test_numpy_archives_and_sound(tmp_path):
         ek.read(tmp_path / "d.wav")
 
 
+def test_sound_that_was_written_to_a_pipe(read):
+    wavfile.write(file := io.BytesIO(), 250, COUNTS.astype("i2"))
+    content, unknown = file.getvalue(), b"\xff" * 4
+    record = read(content[:4] + unknown + content[8:40] + unknown + content[44:], name="a.wav")
+    assert_array_equal(record.signal[:, 0], COUNTS)
+
+
+def test_channels_that_lie_end_to_end_are_not_one_lead(tmp_path):
+    savemat(tmp_path / "a.mat", {"data": np.r_[X, -X], "datastart": [1, 501], "dataend": [500, 1000]})
+    with pytest.raises(ValueError, match="end to end"):
+        ek.read(tmp_path / "a.mat", 250)
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+@pytest.mark.parametrize("keys", ["Unit", "Ableitung,Ableitung I\nEinheit", "Afleiding,Afleiding I\nEenheid"])
+def test_samples_that_a_spreadsheet_split_at_their_decimal_commas(read, separator, keys):
+    whole = np.round(1e3 * X).astype(int)
+    split = rows("{},{}", whole, np.random.default_rng(1).integers(1, 1000, 500))
+    header = f"Sample Rate,250 hertz\n{keys},µV\n\n"
+    with pytest.warns(UserWarning, match="Only the whole"):
+        assert_allclose(read((header + split).replace(",", separator)).signal, X[:, None])
+    with pytest.raises(ValueError, match="split each sample"):
+        read((header.replace("µ", "m") + split).replace(",", separator))
+    two_leads = read(("fs,250\nUnit,µV\n" + rows("{},{}", whole, COUNTS)).replace(",", separator))
+    assert_allclose(1e3 * two_leads.signal, np.c_[whole, COUNTS])
+
+
 def test_fields_of_one_name_in_two_structures_are_both_kept(tmp_path):
     savemat(tmp_path / "a.mat", {"one": {"x": X, "fs": 250}, "two": {"x": -X, "fs": 250}})
     assert_array_equal(ek.read(tmp_path / "a.mat").signal, np.c_[X, -X])
@@ -205,6 +246,11 @@ REFUSALS = {
     "PDF.*raw data": b"%PDF-1.7\n1 0\n",
     "DICOM.*pydicom": bytes(128) + b"DICM",
     "old Excel": b"\xd0\xcf\x11\xe0" + bytes(99),
+    "split each sample": "t;ECG (mV);\n"
+    + rows("{};{:.3f}", range(0, 2000, 4), X + RNG.random(500)).replace(".", ";"),
+    "Kardia": b"ALIVE" + bytes(99),
+    "line 2 holds a whole list": "type,rate,signal\n" + 3 * f'1,300,"{",".join(map(str, COUNTS))}"\n',
+    "list of samples in one cell": f"id;signal\n1;{COUNTS.tolist()}\n",
     "ZIP.*Unpack": b"PK\x03\x04" + bytes(99),
     "ecgkf decompress": b"\x89EKZ\x01",
     "not text": bytes(range(256)),

@@ -103,7 +103,7 @@ def test_a_timer_may_overflow(tmp_path):
     ("stamps", "fault"),
     [
         (np.arange(2000) % 1200 / 200, "run backwards at line 1202"),
-        (np.r_[0, 1.7e9 + np.arange(1999) / 200], "leap ahead at line 3"),
+        (np.arange(2000) / 200 + 1.7e9 * (np.arange(2000) > 9), "leap ahead at line 12"),
         (np.cumsum(np.repeat([0.005, 0.004], [1100, 900])), "change their pace"),
     ],
 )
@@ -117,3 +117,47 @@ def test_stamps_that_follow_no_clock_are_refused_or_ignored_aloud(tmp_path, stam
 def test_a_stated_rate_that_the_stamps_contradict_is_reported(tmp_path):
     with pytest.warns(UserWarning, match="stamps give 250 Hz, not the 500 Hz"):
         read(tmp_path, np.arange(500) / 250, keeping(500), above="fs = 500\n")
+
+
+def read_rows(tmp_path, stamps, rows):
+    text = "".join(f"{stamp},{row % 97}\n" for stamp, row in zip(stamps, rows, strict=True))
+    (tmp_path / "a.csv").write_text(f"time (ms),ecg\n{text}", encoding="utf-8")
+    return ek.read(tmp_path / "a.csv")
+
+
+@pytest.mark.parametrize(
+    ("rows", "packet", "note"),
+    [
+        (np.r_[:400, 399:1000], 1, "twice were left out: 1, from line 402"),
+        (np.r_[:400, 380:700, 720:1000], 1, "twice were left out: 20, from line 402"),
+        (np.r_[:400, 380:1000], 20, "twice were left out: 20, from line 402"),
+        (np.repeat(np.arange(1000), 2), 1, "twice were left out: 1000"),
+        (np.r_[:400, 420:440, 400:420, 440:1000], 1, "order of their time stamps, from line 402"),
+    ],
+)
+def test_rows_that_came_twice_or_out_of_order(tmp_path, rows, packet, note):
+    record = read_rows(tmp_path, rows // packet * packet * 2, rows)
+    assert record.fs == 500 and note in record.notes[0]
+    assert_in_place(record, np.isin(np.arange(1000), rows))
+
+
+@pytest.mark.parametrize(
+    ("title", "stamp"),
+    [("time (ms)", lambda k: np.round(k / 0.36)), ("index", lambda k: k), ("n", lambda k: k % 256)],
+)
+def test_a_copied_packet_under_rounded_stamps_or_a_counter(tmp_path, title, stamp):
+    rows = np.r_[:400, 380:700, 710:1000]
+    text = "".join(f"{stamp(row)},{row % 97}\n" for row in rows)
+    (tmp_path / "a.csv").write_text(f"{title},ecg\n{text}", encoding="utf-8")
+    assert_in_place(ek.read(tmp_path / "a.csv", 360), keeping(1000, (700, 10)))
+
+
+def test_equal_rows_under_a_coarse_stamp_are_no_copies(tmp_path):
+    rows = np.arange(1000)
+    assert read_rows(tmp_path, rows // 5 * 10, rows // 3).signal[:, 0].tolist() == (rows // 3 % 97).tolist()
+
+
+def test_a_first_stamp_that_lost_its_first_digits(tmp_path):
+    record = read_rows(tmp_path, np.r_[98, 100_000:102_000:2], np.arange(1001))
+    assert record.fs == 500 and "line 2 was ignored" in record.notes[0]
+    assert_in_place(record, np.ones(1001, bool))

@@ -116,3 +116,9 @@ def test_a_cut_file_is_refused(record):
 def test_a_real_record_with_four_samples_a_frame():
     found = ek.physionet("mimicdb/037/03700181", 0, 10)
     assert (found.fs, found.leads, len(found.signal)) == (500, ("MCL1", "ABP", "RESP"), 5000)
+
+
+def test_big_endian_counts(record):
+    counts = np.r_[-32768, COUNTS[1:]].astype(">i2")
+    signal = ek.read(record("r", "r 1 250 400", "r.dat 61 100", counts=counts)).signal
+    assert_allclose(signal[:, 0], np.r_[np.nan, COUNTS[1:] / 100])

@@ -77,7 +77,10 @@ def _edf_text(text: str) -> str:
 def read_wav(path: Path, fs: float | None) -> Record:
     """One lead for each channel, in the sound card's counts."""
     with path.open("rb") as file:
-        form = re.search(rb"fmt .{18}(.)", file.read(1 << 12), re.S)  # which ends in the bits of a sample
+        head = file.read(1 << 12)
+    form = re.search(rb"fmt .{18}(.)", head, re.S)  # which ends in the bits of a sample
+    if head[4:8] == b"\xff" * 4:  # written to a pipe, so that its length was not known
+        warnings.filterwarnings("ignore", "Reached EOF")
     check_size(8 * path.stat().st_size // max(form[1][0] if form else 0, 8))
     warnings.filterwarnings("ignore", "Chunk .* not understood")  # a title, or the recorder's name
     rate, counts = wavfile.read(path)
@@ -127,6 +130,10 @@ def read_mat(path: Path, fs: float | None) -> Record:
     except NotImplementedError:
         raise ValueError("it is a MATLAB 7.3 file. Save it again with the option '-v7'.") from None
     variables = {k: v for k, v in loadmat(path, simplify_cells=True).items() if not k.startswith("__")}
+    if np.size(variables.get("datastart", 0)) > 1:
+        raise ValueError(
+            "it holds LabChart's channels or blocks end to end. Export one block as text instead."
+        )
     if "val" in variables and (info := beside(path, ".info")):
         return _with_info(_as_table(variables["val"]), info.read_text(encoding="utf-8", errors="replace"), fs)
     for outer, fields in [(k, v) for k, v in variables.items() if isinstance(v, dict)]:

@@ -9,6 +9,7 @@ import numpy as np
 from ..._arrays import Array, Indices
 from ..record import Record, in_millivolts, is_ecg_lead, millivolts_per, words_of
 from .limits import check_size
+from .repeats import first_stamp_is_cut, rows_in_order
 from .stamps import ASK, Timing, UnevenError, timing
 
 TIME = re.compile(
@@ -60,8 +61,18 @@ def record_from_columns(
         lines = np.arange(1, len(table) + 1) if lines is None else lines
         if (empty := np.isnan(table).all(axis=1)).any():  # no time stamp and no sample: only an empty row
             table, lines = table[~empty], lines[~empty]
+        timers = [j for j in clocks if is_time(names[j], units[j]) or not names[j]]
+        # The finest clock is the device's. The phone's differs between a row and its copy.
+        finest = max(timers or clocks, key=lambda j: np.count_nonzero(np.diff(table[:, j])))
+        rows, notes = rows_in_order(table[:, finest], [table[:, j] for j in leads], lines)
+        if rows is not None:
+            table, lines = table[rows], lines[rows]
+        if timers and first_stamp_is_cut(table[:, finest]):
+            table[0, finest] = np.nan
+            notes.append(f"The time stamp of line {lines[0]} was ignored, as it lies far before the rest.")
         columns = [(table[:, j], names[j], units[j]) for j in clocks]
-        places, measured, notes = _follow_clocks(columns, lines, known=bool(known))
+        places, measured, followed = _follow_clocks(columns, lines, known=bool(known))
+        notes += followed
         check_size((int(places[-1]) + 1) * len(leads))
         signal = np.full((places[-1] + 1, len(leads)), np.nan)
         for i, j in enumerate(leads):

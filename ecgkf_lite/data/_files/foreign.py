@@ -38,6 +38,7 @@ FORMATS = [
     ),
     ("an ISHNE Holter file", rb"ISHNE1\.0", "", "Export it as EDF from the Holter's program."),
     ("SCP-ECG", rb".{16}SCPECG", ".scp", "Convert it to EDF, as BioSig's save2gdf can."),
+    ("a Kardia file", rb"ALIVE\x00", ".atc", "Convert it to EDF or CSV with a converter for .atc files."),
     ("a BIOPAC file", None, ".acq", "Save it as text or EDF in AcqKnowledge or the Student Lab."),
     ("a LabChart file", None, ".adicht", "Export it as text from LabChart."),
     ("a LabVIEW TDMS file", rb"TDSm", "", f"Read it with npTDMS, {IN_PYTHON}"),

@@ -60,8 +60,16 @@ def read_counts(header: Header, frames: int, first: int, last: int) -> list[NDAr
     begin = 0 if any(s.format == "8" for s in signals) else first  # differences add up from the start
     with _plainly_named({name: header.path.parent / file for file, name in names.items()}) as stem:
         Path(f"{stem}.hea").write_text("\n".join(lines) + "\n", encoding="ascii")
-        record = wfdb.rdrecord(stem, begin, last, physical=False, smooth_frames=False, return_res=32)
-    return [x[(first - begin) * s.per_frame :] for s, x in zip(signals, record.e_d_signal, strict=True)]
+        if any(s.format == "61" for s in signals):  # wfdb hands over big-endian counts only as floats
+            floats = zip(
+                signals, wfdb.rdrecord(stem, begin, last, smooth_frames=False).e_p_signal, strict=True
+            )
+            counts = [np.nan_to_num(x, nan=missing_count(s)).astype(np.int32) for s, x in floats]
+        else:
+            counts = wfdb.rdrecord(
+                stem, begin, last, physical=False, smooth_frames=False, return_res=32
+            ).e_d_signal
+    return [x[(first - begin) * s.per_frame :] for s, x in zip(signals, counts, strict=True)]
 
 
 def read_marks(file: Path, frame_rate: float, fs: float) -> Annotations:

@@ -15,7 +15,8 @@ LEAD_OFF = re.compile(r"leads?[ _-]?off!?", re.I)
 NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.I)
 # The time of day, or since the start. A date before it is of no use to us: only the steps matter.
 CLOCK = re.compile(
-    r"\[?(?:\d[\w./-]{5,10},?[ T_])?(?:(\d+):)?(\d+):(\d\d(?:[.,]\d*|:\d{3})?)(?:\s?([AP])M)?(?: [\d/]+)?\]?",
+    r"\[?(?:\d[\w./-]{5,10},?[ T_]|\d+ days?,? )?"
+    r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d*|:\d{3})?)(?:\s?([AP])M)?(?: [\d/]+)?\]?",
     re.I,
 )
 LONGEST_CELL = 100  # characters: no number or date is longer

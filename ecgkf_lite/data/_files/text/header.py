@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from unicodedata import normalize
 
-from ...record import millivolts_per
+from ...record import is_ecg_lead, millivolts_per
 from .cells import tidy, value
 from .layout import SPACES, WHOLE_LINE, Layout, rows_of
 from .rate import RATE_KEY, stated_intervals, stated_rates
@@ -90,6 +90,8 @@ def _is_title_row(row: list[str], layout: Layout) -> bool:
     keyed = re.match(
         rf"({RATE_KEY}|unit[sàé]?\b|unidad|einheit|lead\s*(?:[,;:=]|$)|[\w ]+(=|:$|: ))", row[0], re.I
     )
+    if len(row) == 2 and re.fullmatch(rf"{re.escape(row[0])} I{{1,3}}", row[1]) and not is_ecg_lead(row[0]):
+        return False  # a watch's "Lead,Lead I", in any language
     if keyed or (layout.separator in (SPACES, WHOLE_LINE) and len(row) != layout.width):
         return False
     if layout.separator == WHOLE_LINE and re.search(r"[,;\t](?! ?\(?(" + UNIT + r")\)?$)", row[0], re.I):

@@ -7,16 +7,16 @@ from ..stamps import LOWEST_RATE
 
 RATE_KEY = (
     r"sampl\w{0,4}[ _-]*(?:rate|freq\w*)|abtast\w*|messrate|\bfs\b|\bsrate\b"
-    r"|fr[eé][qc]u[eê]n\w+ d\w?\W(?:[eé]ch|muestreo|campion|amostr)\w*"
+    r"|(?:re|down|up)-?sampled to|fr[eé][qc]u[eê]n\w+ d\w?\W(?:[eé]ch|muestreo|campion|amostr)\w*"
     r"|采样\w?率|サンプリング\w*|дискретизаци\w"
 )
 INTERVAL_KEY = r"sampl\w{0,4}[ _-]*(?:interval|period)|^\W*(?:interval|dt|delta[ _]?[xt])\b"
 HERTZ = r"hertz|herz|hercios|赫兹|赫茲|ヘルツ|헤르츠|герц"
 NUMBER = r"(?<![\d.])(\d{1,3}(?:[ '’]\d{3})+(?!\d)|\d+(?:[.,]\d+)*(?:e[+-]?\d+)?|\.\d+)"
-# Digits that are not the value: "(ch1)", "[2]", "channel 1", "A1", "#1", and the 1 of "rate 1: 360".
+# Digits that are not the value: "(ch1)", "[2]", "channel 1", "A1", "16 bit", and the 1 of "rate 1: 360".
 QUALIFIER = re.compile(
     r"[(\[](?![\d.,]+ ?k?hz)[^)\]]*[)\]](?=.*\d)|(?:channel|kanal|lead|signal|ch|#) ?\d+(?=\D+\d)"
-    r"|(?<![\d.])[a-z_]+\d+(?=\D+\d)|^ ?\d\d? ?(?=[:=])",
+    r"|(?<![\d.])[a-z_]+\d+(?=\D+\d)|^ ?\d\d? ?(?=[:=])|(?<![\d.])\d+[ -]?(?:bit|channel|lead)s?\b",
     re.I,
 )
 NOT_THE_RATE = re.compile(r"filt|notch|mains|pass|band|cut", re.I)
@@ -24,11 +24,13 @@ NOT_THE_RATE = re.compile(r"filt|notch|mains|pass|band|cut", re.I)
 
 def stated_rates(text: str) -> list[float]:
     """The rates in Hz that the text states: only the ECG's, if a line says which that is."""
-    lines = text.splitlines()
+    text = re.sub(rf"(?<=\d{{3}})[;\t](?=\d+ ?(?:{HERTZ}))", ",", text, flags=re.I)  # split by a spreadsheet
+    lines = _decimal_fractions(text).splitlines()
     found = [(rate, line) for line in lines for rate in _keyed_rates(line)]
     for line in [] if found else lines:
         # "Hertz" written out is a watch's rate in any language. A bare "Hz" may be a filter or the mains.
         spelt = re.search(rf"{NUMBER} ?(?:{HERTZ}|samples? ?(?:/|per) ?s|sps\b)", line, re.I)
+        spelt = spelt or re.search(rf"sample[ds] at {NUMBER} ?hz", line, re.I)
         if spelt and not NOT_THE_RATE.search(line):
             found.append((_hertz(spelt[1]), line))
     of_ecg = [rate for rate, line in found if re.search("e[ck]g", line, re.I)]
@@ -37,11 +39,19 @@ def stated_rates(text: str) -> list[float]:
 
 def stated_intervals(text: str) -> list[float]:
     """The rates in Hz that lines such as "Interval= 0.002 s" and "2 msec/sample" come to."""
+    text = _decimal_fractions(text)
     found = re.findall(rf"(?:{INTERVAL_KEY})[^\w\n]{{1,6}}?{NUMBER} ?(\w+)", text, re.I | re.M)
     found += re.findall(rf"{NUMBER} ?(\w+) ?(?:/|per) ?sample\b", text, re.I)
     found += re.findall(rf"^\W*sample interval.*\n\W*{NUMBER} ?(\w+)", text, re.I | re.M)  # over its column
+    bracketed = re.findall(rf"(?:{INTERVAL_KEY}) ?[(\[](\w+)[)\]][^\w\n]{{1,6}}?{NUMBER}", text, re.I | re.M)
+    found += [(number, unit) for unit, number in bracketed]
     intervals = [_plain(number) * (seconds_per(unit) or 0) for number, unit in found]
     return [round(1 / interval, 6) for interval in intervals if interval]
+
+
+def _decimal_fractions(text: str) -> str:
+    """ "1/500 s" as "0.002 s"."""
+    return re.sub(r"(?<![\d./])1 ?/ ?([1-9]\d{0,5})(?= ?s(ec\w*)?\b)", lambda n: repr(1 / int(n[1])), text)
 
 
 def _keyed_rates(line: str) -> list[float]:

@@ -8,6 +8,7 @@ from .cells import number, tidy
 from .layout import SPACES, rows_of
 
 LABEL = re.compile(r"(?<![\w.:])([A-Za-z_]\w{0,30}) ?[:=] ?(?=[-+.]?\d|nan)")
+LIST_IN_CELL = re.compile(rf'[,;\t] ?(?:"\[?|\[)(?:-?[\d.]{{1,24}}, ?){{{MOST_LEADS}}}')
 LABELLED_LINES = 50  # that the labels are judged on. In a shorter file they may be the keys of a header
 USUAL = 0.75  # the share of those that must have the same labels: two signals that take turns give a half
 
@@ -35,6 +36,16 @@ def titles_in(line: str, separator: str) -> dict[int, str]:
     """The label of each column that has one in this line."""
     cells = next(rows_of([LABEL.sub(r"\1=", line)], separator))
     return {j: found[1] for j, cell in enumerate(cells) if (found := LABEL.search(cell))}
+
+
+def refuse_lists_in_cells(lines: list[str]) -> None:
+    """Some watches export a row for each recording. The numbers beside its list would pass for samples."""
+    for at, line in enumerate(lines, 1):
+        if not line.lstrip().startswith(("#", "%", "{")) and LIST_IN_CELL.search(line):
+            raise ValueError(
+                f"line {at} holds a whole list of samples in one cell. Copy what is inside the quotes or "
+                "brackets to a file of its own, and give the rate with --fs."
+            )
 
 
 def upright(lines: list[str]) -> list[str]:

@@ -16,12 +16,12 @@ import numpy as np
 from ...._arrays import Array
 from ...record import Record, is_ecg_lead, millivolts_per
 from .. import limits
-from ..columns import is_time, record_from_columns
+from ..columns import ROUGH, is_time, record_from_columns
 from ..foreign import refuse_foreign, refuse_markup
 from ..limits import check_size
 from .header import Header, read_header
-from .layout import Layout, encoding_of, find_layout
-from .reshape import titles_in, unlabelled, upright, usual_labels
+from .layout import FEWEST_DIGITS, Layout, encoding_of, find_layout
+from .reshape import refuse_lists_in_cells, titles_in, unlabelled, upright, usual_labels
 from .rows import read_rows
 from .titles import TIME_TITLE, split_own_title, split_title
 
@@ -29,6 +29,7 @@ PACKED: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.o
 SNIFFED_BYTES = 1 << 16  # read to find the encoding: enough to pass any header
 SNIFFED_LINES = 3000  # read to find the layout: a header, and the lines that `find_layout` judges
 LONGEST_START = 1 << 26  # characters in those lines, or in any one: ten million samples in a row
+MICROVOLT = 1e-3  # in mV
 FILLED = 0.1  # the share of rows with a number that makes a lead of a column which starts empty
 
 
@@ -70,6 +71,7 @@ def read_lines(lines: Iterator[str], fs: float | None) -> Record:
         layout, header = own
     else:
         if len(first) < SNIFFED_LINES:
+            refuse_lists_in_cells(first)
             first = upright(first)
         labelled, labels = usual_labels(first)
         if labels:
@@ -87,6 +89,17 @@ def read_lines(lines: Iterator[str], fs: float | None) -> Record:
         table, numbers = table[1:], numbers[1:]
     if layout.notes and all(is_time(header.names[j], header.units[j]) or j in layout.clocks for j in columns):
         raise ValueError(f"it holds no column of samples. {layout.notes[-1]}")
+    notes = layout.notes
+    if len(columns) > 1 and not header.names[columns[-1]] and _is_split_at_commas(table[:, -2:]):
+        # A spreadsheet stores ,05 and ,5 alike, so the fractions are lost. In µV they do not matter.
+        split = "a spreadsheet seems to have split each sample in two at its decimal comma"
+        shared = header.common_unit or header.units[columns[-1]]  # "Unit;µV" may have passed for titles
+        scale = millivolts_per(shared or header.units[columns[-2]])
+        if scale and scale > MICROVOLT:
+            raise ValueError(f"{split}. Open the file as the device exported it.")
+        if scale and shared:
+            table, columns, header = table[:, :-1], columns[:-1], replace(header, common_unit=shared)
+            notes += (f"Only the whole {shared} were read, since {split}.",)
     names = ["time" if j in layout.clocks else header.names[j] for j in columns]
     units = ["clock" if j in layout.clocks else header.units[j] for j in columns]
     record = record_from_columns(
@@ -100,7 +113,7 @@ def read_lines(lines: Iterator[str], fs: float | None) -> Record:
         [0] if own else None,
         header.interval_rates,
     )
-    return replace(record, notes=layout.notes + record.notes)
+    return replace(record, notes=notes + record.notes)
 
 
 def _as_written(lines: list[str]) -> tuple[Layout, Header] | None:
@@ -119,6 +132,16 @@ def _is_wanted(j: int, column: Array, layout: Layout, header: Header) -> bool:
         return header.names[j] in header.signals
     named = is_ecg_lead(header.names[j]) or millivolts_per(header.units[j])
     return bool(j in layout.columns or named or (~np.isnan(column)).mean() > FILLED)
+
+
+def _is_split_at_commas(table: Array) -> bool:
+    """Whether a signal in whole numbers has only random digits beside it."""
+    start = np.nan_to_num(table[:SNIFFED_LINES])
+    whole, digits = start.T
+    if (start % 1).any() or digits.min(initial=0) < 0 or len(set(digits)) <= FEWEST_DIGITS:
+        return False
+    is_clock = (np.diff(whole) >= 0).all()
+    return not is_clock and bool(np.var(np.diff(digits)) > 3 * ROUGH * np.var(digits))
 
 
 def _starts_with_lengths(table: Array, described: bool) -> bool:
