@@ -19,6 +19,7 @@ AROUND = (1.5, 6.0)  # Hz from a line: its neighbours, among which are harmonics
 PROMINENCE = 4.0  # times the tallest neighbour; neither noise nor a steady heart's harmonics reach it
 LEAST_SHARE = 5e-3  # of the power above LOWEST; fainter hum does less harm than a notch would
 LEAST_HARMONIC = 2e-4  # the same for its harmonics, where the heart has less to lose
+STRONG = 0.1  # of the power of the rest; the hum that careful recordings hold stays under 0.03
 WIDTH = 2.0  # Hz; follows the wavering of real mains
 PIECE = 1 << 18  # samples notched at once; bounds the memory
 OVERLAP = 4.0  # s on each side of a piece: far longer than the notch remembers
@@ -72,6 +73,12 @@ def without_hum(x: Array, fs: float) -> Array:
         start = max(k - overlap, 0)
         result[k : k + PIECE] = _notched(x[start : k + PIECE + overlap], fs, lines)[k - start :][:PIECE]
     return result
+
+
+def without_strong_hum(x: Array, fs: float) -> Array:
+    """As `without_hum` for one lead, for jobs that faint hum does not upset."""
+    quiet = without_hum(x, fs)
+    return quiet if quiet is not x and np.nanvar(x - quiet) > STRONG * np.nanvar(quiet) else x
 
 
 def _notched(x: Array, fs: float, lines: list[float]) -> Array:

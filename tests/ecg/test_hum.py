@@ -40,3 +40,13 @@ def test_gaps_leads_and_pieces(monkeypatch):
     both = without_hum(np.c_[x, ecg.signal], 250)
     np.testing.assert_allclose(both[:, 0], whole, atol=1e-3)
     np.testing.assert_array_equal(both[:, 1], ecg.signal)
+
+
+@pytest.mark.parametrize("mains", [50, 60])
+def test_strong_hum_is_neither_a_diagnostic_feature_nor_part_of_the_heart(mains):
+    ecg = ek.simulate_ecg(20, fs=500, rng=0)
+    x = ek.add_noise(ecg.signal, 30, rng=1)
+    humming = x + np.sin(2 * np.pi * mains * ecg.time)
+    assert ek.ecg.wdd(humming, x, 500) < 0.5 < ek.ecg.wdd(x, humming, 500)
+    hearts = [ek.ecg.estimate_heart(lead, 500, ecg.r_peaks) for lead in (x, humming)]
+    assert np.std(hearts[0] - hearts[1]) < 0.005

@@ -10,10 +10,20 @@ from scipy.signal import find_peaks
 from ..._arrays import Array, Indices, as_array
 from .._compiled import best_predecessors
 from ..hum import without_hum
-from ..preprocessing import NoBeatsError, as_ecg, as_rate, band_pass, bridge_gaps, windows, zero_phase
+from ..preprocessing import (
+    SHORTEST,
+    NoBeatsError,
+    as_ecg,
+    as_rate,
+    band_pass,
+    bridge_gaps,
+    windows,
+    zero_phase,
+)
 from .impostors import flatten_t_waves, without_spikes
 from .leads import vote, with_their_sum
-from .shapes import Humps, faint_beats, in_holes, real_beats, too_fast, usual_beat
+from .rails import without_rails
+from .shapes import CLEAN, Humps, faint_beats, in_holes, real_beats, too_fast, usual_beat
 
 QRS_BAND = (6.0, 22.0)  # Hz; above most of the T wave and below most muscle noise
 SHARP_BAND = (20.0, 45.0)  # Hz; a QRS reaches it, and P and T waves hardly do
@@ -57,6 +67,7 @@ FAST_REMEDY = (
 )
 TOO_FAST = f"x has no heartbeats that can be counted: it repeats 300 times a minute or more. {FAST_REMEDY}"
 NO_BEATS = f"x has no heartbeats that stand out from its noise. Check that it is an ECG. {FAST_REMEDY}"
+RAILED = "x has no heartbeats: it is stuck at its highest or lowest value. Check the electrodes and the gain."
 
 
 class TooFastError(NoBeatsError):
@@ -97,6 +108,11 @@ def find_r_peaks(x: ArrayLike, fs: float) -> Indices:
     large as the QRS can still give false beats. Several leads vote on each beat, each with a weight that
     says how clear it is just then.
 
+    A stretch that is stuck at the highest or lowest value of x counts as missing. Filtering hides that, so
+    give the samples as they were recorded. A pacemaker's spike that is no taller than the QRS can pass for
+    a beat, below about 500 Hz. So can a P wave as tall as the QRS of its lead, even beside a better lead.
+    A steady oscillation, as from a tremor, is not told from ventricular flutter.
+
     References
     ----------
     Pan, J. and Tompkins, W. J. (1985). A real-time QRS detection algorithm. IEEE Transactions on
@@ -117,15 +133,16 @@ def find_r_peaks(x: ArrayLike, fs: float) -> Indices:
         raise ValueError(f"x must have shape (n,) or (n, leads), not {leads.shape}. Time is the first axis.")
     fs = as_rate(fs)
     found = []
-    refusal = NoBeatsError("x has no samples: every lead is all NaN.")
-    for lead in with_their_sum([lead for lead in leads.T if not np.isnan(lead).all()], fs, QRS_BAND):
+    refusal = NoBeatsError("x has no samples: every lead is all NaN, or stuck at its limits.")
+    usable = [lead for lead in without_rails(leads, fs).T if not np.isnan(lead).all()]
+    for lead in with_their_sum(usable, fs, QRS_BAND):
         try:
             found.append(_one_lead(lead, fs))
-        except TooFastError:
-            raise  # or a fainter lead would answer with every other beat
         except NoBeatsError as error:
-            refusal = error
-    if not found:
+            refusal = refusal if isinstance(refusal, TooFastError) else error
+    # A faint lead of a racing heart answers with every other beat. A clean one shows that the other is off.
+    clean = any(np.median(clarity) > CLEAN**2 for _, clarity in found)
+    if not found or (isinstance(refusal, TooFastError) and not clean):
         raise refusal
     return np.unique(np.clip(vote(found, fs), 0, len(leads) - 1))
 
@@ -133,7 +150,10 @@ def find_r_peaks(x: ArrayLike, fs: float) -> Indices:
 def _one_lead(x: Array, fs: float) -> tuple[Indices, Array]:
     """The R peaks, and how clear each is."""
     x, fs = as_ecg(x, fs)
+    x = without_rails(x, fs)
     present = ~np.isnan(x)
+    if np.count_nonzero(present) < SHORTEST * fs:
+        raise NoBeatsError(RAILED)
     x = x - np.nanmedian(x)
     notched = without_hum(x, fs)
     settling = 0 if notched is x else SETTLING * fs

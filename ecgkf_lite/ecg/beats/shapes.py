@@ -38,6 +38,7 @@ RAISED = 2.0  # times the usual height; the P and T waves of such a beat pass th
 ROOM = 0.6  # of the usual RR interval, which a restored beat leaves on each side
 FASTEST = 0.06  # s between the beats of the smallest mammals
 MOST_TWINS = 0.1  # skipped look-alikes for each beat found; with more, the rate is out of range
+AT_THE_LIMIT = 1.15  # refractory periods between beats; at such a rate one skipped look-alike is no chance
 
 Mask = NDArray[np.bool_]
 
@@ -69,6 +70,13 @@ class UsualBeat:
     def __init__(self, humps: Humps, trusted: Mask, band: Array):
         edges = np.sort(humps.edge[trusted])
         model = trusted & (humps.edge >= LOW * min(np.quantile(edges, SHARPEST), edges[1 - FEWEST]))
+        self._measure(humps, model, band)
+        # Where the gain rose for a while, the sharpest are not the usual ones: most copies are far lower.
+        copies = trusted & self.copies(humps)[0]
+        if np.count_nonzero(humps.height[copies] < LOW * self.height) > max(copies.sum() / 2, FEWEST):
+            self._measure(humps, copies, band)
+
+    def _measure(self, humps: Humps, model: Mask, band: Array) -> None:
         self.shape = _unit(np.median(humps.shape[model], axis=0))
         self.height = np.quantile(humps.height[model], 0.25)
         self.size = np.median(humps.size[model])
@@ -150,6 +158,8 @@ def too_fast(band: Array, summits: Indices, fs: float, refractory: float) -> boo
     apart = np.abs(summits[nearest(summits, others)] - others)
     others = others[(apart > half) & (apart < refractory * fs + half / 2)]
     most = max(MOST_TWINS * len(summits), FEWEST)
+    if np.median(np.diff(summits)) < AT_THE_LIMIT * refractory * fs:
+        most = 0
     if len(others) <= most:
         return False
     shape = _unit(np.median(windows(band, summits, half, half), axis=0))

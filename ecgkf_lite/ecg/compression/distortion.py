@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..._arrays import Array, as_signal
 from ..beats.detect import find_r_peaks
+from ..hum import without_hum, without_strong_hum
 from ..preprocessing import NoBeatsError, as_ecg, windows
 from .beat_features import AFTER, BEFORE, FEATURES, BeatWindows
 
@@ -45,6 +46,9 @@ def wdd(original: ArrayLike, reconstructed: ArrayLike, fs: float) -> float:
     Beats and the windows that hold their waves are found in the original alone, so the reconstruction need
     have no beats. Beats that touch either end, or a NaN in either signal, are left out.
 
+    If the original holds strong mains hum, with over a tenth of the ECG's power, both are measured without
+    their hum. Hum that only the reconstruction holds is distortion.
+
     References
     ----------
     Zigel, Cohen and Katz (2000). The weighted diagnostic distortion (WDD) measure for ECG signal
@@ -77,6 +81,8 @@ def feature_changes(original: ArrayLike, reconstructed: ArrayLike, fs: float) ->
         peaks = find_r_peaks(x, fs)
     except NoBeatsError as error:
         raise NoBeatsError(f"original must hold beats to measure. Taken as x: {error}") from None
+    if (quiet := without_strong_hum(x, fs)) is not x:
+        x, other = quiet, without_hum(other, fs)
     before, after = round(BEFORE * fs), round(AFTER * fs)
     missing = np.pad(np.isnan(x + other), 1, constant_values=True)  # as is all beyond the two ends
     usable = ~windows(missing, peaks + 1, before, after).any(1)

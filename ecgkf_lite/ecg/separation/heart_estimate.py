@@ -18,6 +18,7 @@ from scipy.special import expit
 from ..._arrays import Array, Indices, ShortRepr, as_array, as_signal, positive
 from ...filters import LinearModel, kalman_filter, smooth
 from ..beats.phase import CLOSEST, as_whole_numbers, as_whole_peaks
+from ..hum import without_strong_hum
 from ..preprocessing import bridge_gaps, remove_baseline, windows
 from .kernel_estimate import kernel_estimate
 
@@ -157,6 +158,7 @@ def estimate_heart(
     -----
     It needs two peaks, but the mean of fewer than five beats holds much of the channel itself.
     At most 300 beats share a mean beat. The peaks are used as given; `remove_ecg` aligns and sorts them.
+    Strong mains hum, with over a tenth of the power of the rest, is kept out of the heart.
 
     Examples
     --------
@@ -170,7 +172,7 @@ def estimate_heart(
     x, fs, r_peaks = _checked(x, fs, r_peaks)
     kinds = as_kinds(kinds, len(r_peaks))
     check_method(method)
-    x = remove_baseline(x, fs, BASELINE)
+    x = remove_baseline(without_strong_hum(x, fs), fs, BASELINE)
     if method not in ("weights", "mean"):
         return kernel_estimate(x, fs, r_peaks, method)
     heart = np.zeros(len(x))
@@ -221,7 +223,7 @@ def measure_beats(
     Parameters
     ----------
     x : array_like, shape (n,)
-        One channel with no baseline, in any unit. NaN marks a missing sample.
+        One channel with no baseline or hum, in any unit. NaN marks a missing sample.
     fs : float
         The sampling rate, in Hz.
     r_peaks : array_like, shape (beats,)

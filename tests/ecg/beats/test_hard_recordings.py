@@ -129,3 +129,52 @@ def test_shapes_of_leads():
     for nothing in (noisy(np.zeros((2000, 3))), np.zeros((2000, 3)), np.full((2000, 2), np.nan)):
         with pytest.raises(NoBeatsError):
             ek.find_r_peaks(nothing, 128)
+
+
+RAILED = {
+    "swings": lambda t: 5 * np.sign(np.sin(2.3 * t) + 0.4 * np.sin(7.1 * t)),
+    "slews": lambda t: np.clip(40 * np.sin(2.3 * t) + 16 * np.sin(7.1 * t), -5, 5),
+    "clipped hum": lambda t: np.clip(20 * np.sin(2 * np.pi * 50.03 * t), -5, 5),
+    "one rail": lambda t: np.full(len(t), -5.0),
+}
+
+
+@pytest.mark.parametrize("kind", RAILED)
+@pytest.mark.parametrize(("start", "stop"), [(0, 14.7), (25, 31), (10.4, 60)])
+def test_a_lead_at_its_rails_gives_no_beats_and_costs_none(kind, start, stop):
+    t = np.arange(60 * 360) / 360
+    x = np.where((t >= start) & (t < stop), RAILED[kind](t), noisy(draw(BEATS, P + QRS + T, 360)))
+    check(x, 360, BEATS[(start > BEATS) | (stop < BEATS)])
+
+
+@pytest.mark.parametrize("off", [*RAILED.values(), lambda t: noisy(np.sin(2 * np.pi * 8 * t))])
+def test_a_railed_or_shaking_lead_does_not_outvote_a_good_one(off):
+    check(np.c_[off(np.arange(60 * 360) / 360), noisy(draw(BEATS, P + QRS + T, 360))], 360, BEATS)
+
+
+def test_a_lead_that_is_railed_throughout_is_refused():
+    with pytest.raises(NoBeatsError, match="electrodes"):
+        ek.find_r_peaks(RAILED["swings"](np.arange(7200) / 360), 360)
+
+
+def test_a_clipped_qrs_or_a_noiseless_baseline_is_no_rail():
+    check(np.clip(draw(BEATS, P + QRS + T, 360).round(2), 0, 0.6), 360, BEATS)
+
+
+def test_a_rise_in_gain_does_not_turn_odd_beats_elsewhere_into_a_pause():
+    odd = (BEATS > 5) & (BEATS < 10)
+    x = draw(BEATS[~odd], P + QRS + T, 360)
+    for k, beat in enumerate(BEATS[odd]):  # each unlike the others
+        x += draw([beat], [(1, 0, 0.01), (0.8 * (-1) ** k, 0.03 * (k // 2 - 1.5) * 1.5, 0.01)], 360)
+    x[round(30.2 * 360) : round(35.4 * 360)] *= 6
+    assert_allclose(ek.find_r_peaks(noisy(x), 360) / 360, BEATS, atol=0.08)
+
+
+@pytest.mark.parametrize("rate", [270, 285, 290, 295])
+def test_a_rate_at_the_limit_is_found_whole_or_refused(rate):
+    beats = 0.4 + np.cumsum(60 / rate * (1 + 0.01 * np.random.default_rng(3).normal(size=rate // 4)))
+    x = noisy(draw(beats, [(a, 0.4 * m, 0.4 * w) for a, m, w in P + QRS + T], 1000, seconds=16))
+    try:
+        check(x, 1000, beats)
+    except NoBeatsError as error:
+        assert "fs / 4" in str(error)

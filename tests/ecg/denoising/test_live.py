@@ -154,3 +154,10 @@ def test_memory_stays_constant():
 def test_bad_input_is_named(call, words):
     with pytest.raises(ValueError, match=words):
         call()
+
+
+@pytest.mark.parametrize(("fs", "mains"), [(125, 60), (128, 50), (250, 49.8), (360, 60.1)])
+def test_hum_is_removed_off_its_nominal_frequency_and_among_aliases(fs, mains):
+    clean = draw(BEATS, P + QRS + T, fs)[: 8 * fs]
+    signal = run(noisy(clean, 0.02) + np.sin(2 * np.pi * mains * np.arange(len(clean)) / fs), fs=fs)[0]
+    assert np.std((signal - clean)[3 * fs :]) < 0.03

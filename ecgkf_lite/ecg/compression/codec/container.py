@@ -63,7 +63,10 @@ def compress(
     Notes
     -----
     The error is bounded over a lead as a whole, not at each sample, and a flat lead comes back exactly.
-    Baseline wander counts as signal. Leads are coded apart.
+    Leads are coded apart.
+
+    Baseline wander and mains hum count as signal: they are stored, and they raise the error that `prdn`
+    allows. With 1 mV of hum, 10 % of the whole is about 25 % of the ECG. Use `notch` first.
 
     It takes about 0.5 s for a minute of ECG, and up to 17 s for half an hour. ``docs/format.md``
     specifies the file.

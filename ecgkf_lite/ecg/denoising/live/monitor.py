@@ -56,6 +56,11 @@ class Monitor:
     A lost sample is NaN. A gap is bridged with a wide `std`, and no beat is found in it. Where the last
     half second and all that follows it are lost, the output is NaN too.
 
+    Its peak finder is simpler than `find_r_peaks`, and never refuses. It can count a pacemaker's spike that
+    no beat follows, a T wave twice as tall as R, or a jump of a lead that is off. Above about 300 beats a
+    minute it finds almost none. Sampled at 125 Hz, hum at 60 Hz is removed only if it is about as strong
+    as the ECG, and at 100 or 120 Hz hum at half that rate is not removed.
+
     An R peak is certain about 0.3 s after it. With a shorter `delay` it is reported after its sample.
 
     Examples
