@@ -12,7 +12,7 @@ from ..beats.detect import find_r_peaks
 from ..beats.phase import align_peaks, as_peaks
 from ..hum import without_hum
 from ..preprocessing import NoBeatsError, as_ecg, bridge_gaps, windows, zero_phase
-from .heart_estimate import FEWEST, check_method, estimate_heart
+from .heart_estimate import FEWEST, check_method, heart_in
 from .reference_lead import copy_of_reference
 
 ALIKE = 0.9  # the correlation between two QRS complexes of one kind
@@ -130,7 +130,7 @@ def remove_ecg(
     copy = np.zeros(len(x))
     if ecg is not None and method in ("weights", "mean"):
         copy = copy_of_reference(quiet, guide, fs, peaks, kinds)
-    heart = copy + estimate_heart(quiet - copy, fs, peaks, kinds, method=method)
+    heart = copy + heart_in(quiet - copy, fs, peaks, kinds, method=method)
     return WithoutHeart(x - heart, heart, peaks)
 
 

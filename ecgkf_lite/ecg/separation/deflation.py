@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ..._arrays import Array, Indices, positive
 from ..beats.phase import as_whole_peaks
 from ..preprocessing import as_leads
-from .heart_estimate import as_kinds, check_method, estimate_heart
+from .heart_estimate import as_kinds, check_method, heart_in
 
 FAINT = 0.02  # a periodicity that is not worth another step
 FEWEST_PEAKS = 3  # two intervals, so that one can be laid on the other
@@ -27,7 +27,7 @@ def deflate(
     Parameters
     ----------
     x : array_like, shape (n, leads)
-        The leads, in any unit, with no NaN and no baseline.
+        The leads, in any unit, with no NaN and no baseline. Mains hum stays in the result.
     fs : float
         The sampling rate, in Hz.
     r_peaks : array_like, shape (beats,)
@@ -70,7 +70,7 @@ def deflate(
         periodicity, W, A = periodic_components(x, r_peaks)
         if periodicity[0] < FAINT:
             break
-        x = x - np.outer(estimate_heart(x @ W[:, 0], fs, r_peaks, kinds, method=method), A[:, 0])
+        x = x - np.outer(heart_in(x @ W[:, 0], fs, r_peaks, kinds, method=method), A[:, 0])
     return x
 
 

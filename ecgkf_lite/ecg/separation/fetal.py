@@ -12,7 +12,7 @@ from ..preprocessing import windows
 from .contaminants import sort_beats
 from .deflation import deflate, periodic_components
 from .fetal_peaks import find_fetal_peaks, qrs_band
-from .heart_estimate import check_method, estimate_heart
+from .heart_estimate import check_method, heart_in
 from .maternal_peaks import find_maternal_peaks, tidy_leads
 
 FAST = 120.0  # beats a minute; a fetus is usually faster, and a mother at rest slower
@@ -135,7 +135,7 @@ def extract_fetal(x: ArrayLike, fs: float, *, method: str = "weights") -> Fetal:
     peaks = np.zeros(0, np.intp)
     if found:
         component, rhythm = _fetal_component(rest, fs, rhythm)
-        signal = estimate_heart(np.where(seen, component, np.nan), fs, rhythm, method=method)
+        signal = heart_in(np.where(seen, component, np.nan), fs, rhythm, method=method)
         peaks = rhythm[seen[rhythm]]
     return Fetal(bool(found), quality, signal, peaks, mother, residual.reshape(np.shape(x)))
 
@@ -176,7 +176,7 @@ def _without_mother(leads: Array, fs: float, peaks: Indices, method: str) -> Arr
         return np.nan_to_num(leads)
     # A hole in one lead would upset every component, so it is filled with that lead's own mean beat.
     filled = np.column_stack(
-        [np.where(np.isnan(v), estimate_heart(v, fs, peaks), v) if np.isnan(v).any() else v for v in leads.T]
+        [np.where(np.isnan(v), heart_in(v, fs, peaks), v) if np.isnan(v).any() else v for v in leads.T]
     )
     clearest = filled @ periodic_components(filled, peaks)[1][:, 0]
     return np.where(np.isnan(leads), 0, deflate(filled, fs, *sort_beats(clearest, fs, peaks), method=method))

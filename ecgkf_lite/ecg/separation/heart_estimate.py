@@ -170,9 +170,17 @@ def estimate_heart(
     True
     """
     x, fs, r_peaks = _checked(x, fs, r_peaks)
+    return heart_in(without_strong_hum(x, fs), fs, r_peaks, kinds, method=method)
+
+
+def heart_in(
+    x: ArrayLike, fs: float, r_peaks: ArrayLike, kinds: ArrayLike | None = None, *, method: str = "weights"
+) -> Array:
+    """`estimate_heart` with no search for hum, for a channel that has been cleared of it."""
+    x, fs, r_peaks = _checked(x, fs, r_peaks)
     kinds = as_kinds(kinds, len(r_peaks))
     check_method(method)
-    x = remove_baseline(without_strong_hum(x, fs), fs, BASELINE)
+    x = remove_baseline(x, fs, BASELINE)
     if method not in ("weights", "mean"):
         return kernel_estimate(x, fs, r_peaks, method)
     heart = np.zeros(len(x))
