@@ -32,6 +32,7 @@ AGREE_IF_EVEN = 0.5  # the median correlation of each beat with the others, in a
 AGREE = 0.8  # the same in an uneven one, where the average of fibrillatory waves has a bump too
 AGREE_IF_FEW = 0.9  # the same for fewer than FEW beats, which may agree by chance
 FEW = 5
+CALM = 0.9  # of the beats, the calmest, show what else is there; one artefact must not cost a run its P waves
 ABSENT = 0.3  # of the usual height; a beat with less has no P wave of its own
 ABSENT_SPREADS = 4  # unless that is within this many spreads of the usual height
 SD_PER_MAD = 1.48  # for a Gaussian
@@ -57,6 +58,9 @@ def read_p(run: Run, qrs: Wave, t: Wave | None, rules: Rules) -> tuple[Wave, Ind
     if faint or cramped:
         return None
     if not (_is_bump(time - centres[i], y, widths[i]) and _agreed(run, centres[i], qrs.on)):
+        return None
+    alike = widths == widths[i]
+    if np.abs(heights[i]) <= _stray_height(run.beats[:, inside] @ matched[:, alike] / energy[alike]):
         return None
 
     shares = run.beats[:, inside] @ matched[:, i] / (energy[i] * heights[i])
@@ -95,6 +99,16 @@ def _agreed(run: Run, peak: float, stop: float) -> bool:
     if len(rows) < FEW:
         return bool(agreement > AGREE_IF_FEW)
     return bool(agreement > (AGREE_IF_EVEN if run.unevenness < EVEN else AGREE))
+
+
+def _stray_height(heights: Array) -> float:
+    """The RMS of what the beats do not share, from a kernel's height in each beat (row) at each place.
+
+    In heart block the P waves keep their own time. A few fall together by chance and leave a bump in the
+    average, but the others stand elsewhere, and are taller than that bump.
+    """
+    power = np.mean((heights - np.median(heights, axis=0)) ** 2, axis=1)
+    return float(np.sqrt(np.sort(power)[: int(CALM * len(power))].mean()))
 
 
 @lru_cache(128)
