@@ -14,7 +14,7 @@ LAB_RECORDS: dict[str, list[str]] = {
     "compressing-mitdb": ["mitdb/100", "mitdb/119", "mitdb/222"],
     "segmenting-qtdb": [
         *(f"qtdb/sel{n}" for n in ("16273", "e0114", "36", "48", "221", "232", "840")),
-        "ludb/data/90",
+        "ludb/data/74",
     ],
     "fetal-heartbeat": ["challenge-2013/set-a/a01", "challenge-2013/set-a/a59"],
     "heart-in-eeg-and-emg": ["emgdb/emg_healthy", "mitdb/100", "mitdb/112", sleep.NAME],

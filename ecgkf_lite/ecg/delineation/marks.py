@@ -145,12 +145,14 @@ def delineate(x: ArrayLike, fs: float, method: str = "auto") -> Delineation:
     Notes
     -----
     It reads one lead, after removing any mains hum. A P wave is reported only where it is a bump that beats
-    of one shape agree on. So it is NaN in atrial fibrillation, in heavy noise, and for a beat that is like no
-    other. Flutter waves that keep step with the QRS pass for P waves, and so may a faint bend of the baseline
-    before paced beats. A wave that touches a gap or either end of x is NaN too. A doubtful P wave is moved up
-    to 40 % of the way to its usual place, so a long PR is understated in noise, and its length is mostly the
-    usual one. A biphasic T wave is read as its larger lobe. T onset is the least reliable mark. The beats are
-    those of `find_r_peaks`.
+    of one shape agree on, and taller than what they do not share. So it is NaN in atrial fibrillation, in
+    complete heart block, in heavy noise, and for a beat that is like no other. Flutter waves that keep step
+    with the QRS pass for P waves, and so may a bend of the baseline before paced beats: in simulated block
+    one beat in ten still gets one. Where PR changes much from beat to beat (Wenckebach), many P waves are
+    missed. A wave that touches a gap or either end of x is NaN too. A doubtful P wave is moved up to 40 % of
+    the way to its usual place, so a long PR is understated in noise, and its length is mostly the usual one.
+    A biphasic T wave is read as its larger lobe. T onset is the least reliable mark. The beats are those of
+    `find_r_peaks`.
 
     Examples
     --------

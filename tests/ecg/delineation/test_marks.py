@@ -92,6 +92,32 @@ def test_a_pacemakers_spike_is_no_p_wave(early):
     assert np.isnan(ek.delineate(x, 500).p_peak).all()
 
 
+def paced_strip(seed, conducted):
+    """Ten seconds of wide beats. The P waves come before each, or keep their own time as in heart block."""
+    rng = np.random.default_rng(seed)
+    t = np.arange(2500)[:, None] / 250
+    r = np.arange(0.5, 9.6, rng.uniform(0.8, 1.3))
+    p = r - 0.2 if conducted else np.arange(rng.uniform(0, 0.5), 10, rng.uniform(0.5, 0.78))
+    waves = [(0.1, p, 0.025), (-1, r, 0.022), (-0.5, r + 0.045, 0.02), (0.4, r + 0.3, 0.06)]
+    waves += [(0.3, r - 0.07, 0.002), (0.03, r + 0.5, 0.05)]  # the spike, and a U wave
+    x = sum(height * np.exp(-0.5 * ((t - at) / width) ** 2).sum(axis=1) for height, at, width in waves)
+    return x + rng.normal(0, 0.01, len(x))
+
+
+@pytest.mark.parametrize(("conducted", "least", "most"), [(False, 0, 0.1), (True, 0.95, 1)])
+def test_p_waves_count_only_if_they_are_tied_to_the_qrs(conducted, least, most):
+    peaks = np.concatenate([ek.delineate(paced_strip(seed, conducted), 250).p_peak for seed in range(40)])
+    assert least <= np.isfinite(peaks).mean() <= most
+
+
+def test_one_artefact_does_not_cost_the_other_beats_their_p_waves():
+    x = simulated(seconds=10)
+    r = ek.find_r_peaks(x, 250)
+    x[r[4] - 85 : r[4] - 55] -= 2 * np.hanning(30)
+    found = ek.delineate(x, 250)
+    assert np.isfinite(found.p_peak[np.isin(found.r_peak, r)]).sum() >= len(r) - 2
+
+
 @pytest.mark.records("mitdb/210")
 @pytest.mark.parametrize(
     ("start", "stop", "method"), [(0, 120, "auto"), (600, 660, "auto"), (0, 30, "ekf17")]
