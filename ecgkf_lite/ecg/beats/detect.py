@@ -11,7 +11,6 @@ from ..._arrays import Array, Indices, as_array
 from .._compiled import best_predecessors
 from ..hum import without_hum
 from ..preprocessing import (
-    SHORTEST,
     NoBeatsError,
     as_ecg,
     as_rate,
@@ -67,7 +66,6 @@ FAST_REMEDY = (
 )
 TOO_FAST = f"x has no heartbeats that can be counted: it repeats 300 times a minute or more. {FAST_REMEDY}"
 NO_BEATS = f"x has no heartbeats that stand out from its noise. Check that it is an ECG. {FAST_REMEDY}"
-RAILED = "x has no heartbeats: it is stuck at its highest or lowest value. Check the electrodes and the gain."
 
 
 class TooFastError(NoBeatsError):
@@ -152,8 +150,6 @@ def _one_lead(x: Array, fs: float) -> tuple[Indices, Array]:
     x, fs = as_ecg(x, fs)
     x = without_rails(x, fs)
     present = ~np.isnan(x)
-    if np.count_nonzero(present) < SHORTEST * fs:
-        raise NoBeatsError(RAILED)
     x = x - np.nanmedian(x)
     notched = without_hum(x, fs)
     settling = 0 if notched is x else SETTLING * fs

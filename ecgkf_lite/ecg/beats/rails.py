@@ -6,6 +6,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from ..._arrays import Array
+from ..preprocessing import SHORTEST, NoBeatsError
 
 SPAN = 0.5  # s over which a rail is judged: several times as long as a clipped QRS
 STUCK = 0.7  # of that span at a rail; clipped hum spends the rest in crossing over
@@ -17,13 +18,21 @@ def without_rails(x: Array, fs: float) -> Array:
     """x with NaN where it is stuck at its highest or lowest value, or x itself if it never is.
 
     A jump to a rail is sharper and taller than any QRS, and repeats as well. Of shape (n,) or (n, leads).
+    A single lead that has too little left is refused.
     """
     if x.ndim == 2:
         leads = list(x.T)
-        masked = [without_rails(lead, fs) for lead in leads]
+        masked = [_masked(lead, fs) for lead in leads]
         return (
             x if all(new is old for new, old in zip(masked, leads, strict=True)) else np.column_stack(masked)
         )
+    result = _masked(x, fs)
+    if result is not x and np.count_nonzero(~np.isnan(result)) < SHORTEST * fs:
+        raise NoBeatsError("x is stuck at its highest or lowest value. Check the electrodes and the gain.")
+    return result
+
+
+def _masked(x: Array, fs: float) -> Array:
     low, high = np.fmin.reduce(x), np.fmax.reduce(x)
     span = round(SPAN * fs)
     extreme = (x == low) | (x == high)

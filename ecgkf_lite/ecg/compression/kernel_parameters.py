@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..._arrays import Array, Indices, ShortRepr, as_signal, whole
 from ..beats.detect import find_r_peaks
 from ..beats.phase import align_peaks, as_peaks
+from ..beats.rails import without_rails
 from ..hum import without_hum
 from ..preprocessing import as_ecg
 from .kernel_fit import beats_and_phases, fit_alone, prepare
@@ -120,7 +121,7 @@ def kernel_code(x: ArrayLike, fs: float, kernels: int = 5) -> KernelCode:
     """
     x, fs = as_ecg(x, fs)
     kernels = whole(kernels, "kernels")
-    x = without_hum(x, fs)
+    x = without_hum(without_rails(x, fs), fs)
     peaks = np.unique(np.round(align_peaks(x, fs, find_r_peaks(x, fs))).astype(np.intp))
     ready = prepare(x, peaks, kernels)
     tracker = ready.tracker

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..._arrays import Array, Indices, ShortRepr
 from ..beats.detect import find_r_peaks
+from ..beats.rails import without_rails
 from ..hum import without_hum
 from ..preprocessing import as_ecg
 from .beat_groups import Run, runs_of
@@ -154,6 +155,9 @@ def delineate(x: ArrayLike, fs: float, method: str = "auto") -> Delineation:
     A biphasic T wave is read as its larger lobe. T onset is the least reliable mark. The beats are those of
     `find_r_peaks`.
 
+    Among beats of one shape that mostly have a P wave, a beat with none is given its neighbours' if the noise
+    is about half as large as that wave, or if many of them lack it, as in a junctional run.
+
     Examples
     --------
     >>> import ecgkf_lite as ek
@@ -166,6 +170,7 @@ def delineate(x: ArrayLike, fs: float, method: str = "auto") -> Delineation:
         raise ValueError(f"method must be 'auto' or 'ekf17', not {method!r}.")
     x, fs = as_ecg(x, fs)
     r_peaks = find_r_peaks(x, fs)
+    x = without_rails(x, fs)
     marks = np.empty((len(r_peaks), 3, 3))  # beat, wave, mark
     for run in runs_of(without_hum(x, fs), fs, r_peaks):
         marks[run.numbers] = np.round((run.origins[:, None, None] + read_run(run, RULES)) * fs)

@@ -12,6 +12,7 @@ from tqdm import tqdm
 from ..._arrays import Array, Indices, ShortRepr, as_array
 from ..beats.detect import find_r_peaks
 from ..beats.phase import align_peaks, as_peaks, cardiac_phase
+from ..beats.rails import without_rails
 from ..hum import without_hum
 from ..preprocessing import NoBeatsError, as_ecg, as_rate, remove_baseline
 from .auto.estimate import auto_estimate
@@ -91,7 +92,12 @@ def denoise(
     -----
     Needs at least 2 s at 50 Hz or more. Tested from 100 to 2000 Hz, and from 30 to 220 beats a minute.
 
-    Every method first removes mains hum, if there is any.
+    Every method first removes mains hum, if there is any. A stretch that is stuck at the highest or lowest
+    value of its lead counts as missing. A lead that holds only noise is not told apart from a noisy ECG, and
+    small beats may be drawn in it.
+
+    The four published methods can draw a P wave on a noisy beat that has none. The `std` of "ekf2" and
+    "eks2" does not show it, and may be ten times too small there.
 
     "auto" keeps an artefact that is as sharp and as lonely as an odd beat, since one lead cannot tell them
     apart, and in muscle noise or motion it may remove part of a rare beat. Where the noise is as large as a
@@ -125,7 +131,7 @@ def denoise(
     if not several:
         x, fs = as_ecg(x, fs)
     fs = as_rate(fs)
-    x = without_hum(x, fs)
+    x = without_hum(without_rails(x, fs), fs)
     peaks = find_r_peaks(x, fs) if r_peaks is None else np.round(as_peaks(r_peaks, len(x))).astype(np.intp)
     with tqdm(
         desc="denoising", total=x.size, unit="sample", unit_scale=True, delay=1, disable=not progress

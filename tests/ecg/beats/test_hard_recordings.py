@@ -152,9 +152,10 @@ def test_a_railed_or_shaking_lead_does_not_outvote_a_good_one(off):
     check(np.c_[off(np.arange(60 * 360) / 360), noisy(draw(BEATS, P + QRS + T, 360))], 360, BEATS)
 
 
-def test_a_lead_that_is_railed_throughout_is_refused():
+@pytest.mark.parametrize("job", [ek.find_r_peaks, ek.denoise, ek.delineate, ek.ecg.kernel_code])
+def test_a_lead_that_is_railed_throughout_is_refused(job):
     with pytest.raises(NoBeatsError, match="electrodes"):
-        ek.find_r_peaks(RAILED["swings"](np.arange(7200) / 360), 360)
+        job(RAILED["swings"](np.arange(7200) / 360), 360)
 
 
 def test_a_clipped_qrs_or_a_noiseless_baseline_is_no_rail():
@@ -178,3 +179,13 @@ def test_a_rate_at_the_limit_is_found_whole_or_refused(rate):
         check(x, 1000, beats)
     except NoBeatsError as error:
         assert "fs / 4" in str(error)
+
+
+def test_hum_does_not_hide_the_rails_from_the_jobs_that_remove_it_first():
+    t, beats = np.arange(20 * 250) / 250, BEATS[BEATS < 19.5]
+    clean, off = draw(beats, P + QRS + T, 250, seconds=20), (t > 7.8) & (t < 13)
+    x = np.where(off, RAILED["swings"](t), noisy(clean) + 0.5 * np.sin(2 * np.pi * 50 * t))
+    result = ek.denoise(x, 250)
+    assert np.abs(result.signal[off]).max() < 0.5
+    for peaks in (result.r_peaks, ek.delineate(x, 250).r_peak, ek.ecg.kernel_code(x, 250).r_peaks):
+        assert_allclose(peaks / 250, beats[(beats < 7.8) | (beats > 13)], atol=0.03)
