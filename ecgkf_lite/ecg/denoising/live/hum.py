@@ -46,7 +46,7 @@ class HumRemover:
         measured = 2 * line / weights.sum()
         amplitude = measured * (self.clear & (np.abs(line) > STANDS_OUT * np.abs(beside).max(axis=0)))
         lines = self.lines.copy()
-        top = np.argmax(np.abs(line))
+        top = int(np.argmax(np.abs(line)))
         faded = self.power * np.exp(-len(fresh) / (POWER_MEMORY * self.fs))
         self.power = max(weights @ known**2 / weights.sum(), faded)
         self.heard += len(fresh)
