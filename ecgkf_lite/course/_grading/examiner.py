@@ -53,10 +53,14 @@ class Examiner(Project):
         failed = frozenset(name for name in earlier if not self.passed(self._task_of[name]))
         stopped = frozenset(name for name in earlier if self._judged.get(self._task_of[name], True) is None)
 
-        best = self._with(failed, attempt, "did not pass its check.")
+        best = self._with(failed, attempt, "did not pass its check, or was missing.")
         # A function that fails its check may still suit its author's later code, which the master's may not.
         if not best.full and stopped != failed:
-            best = max(best, self._with(stopped, attempt, "had to be stopped."), key=lambda v: v.reached)
+            own = self._with(stopped, attempt, "had to be stopped.")
+            if own.reached > best.reached:
+                best = own
+            elif not best.reached and not best.text.startswith(own.text):
+                best = replace(best, text=f"{best.text}\nWith your own the verdict was: {own.text}")
         # And one that passes may fail here: it returns a list, say, or spoils its arguments.
         if not best.reached and earlier != failed:
             why = f"did not work here. With your own the verdict was: {best.text}"
@@ -80,7 +84,7 @@ class Examiner(Project):
 
         lent = {name: lend(name) for name in borrowed}
         verdict = attempt(lambda name: _quietly(self._define(name, self._answers, lent, trouble)))
-        notes = list(dict.fromkeys(trouble))
+        notes = [] if verdict.full else list(dict.fromkeys(trouble))  # a stray line that did no harm
         if called:
             notes.append(f"Judged with the teacher's {' and '.join(called)}, since what you wrote {why}")
         return replace(verdict, text="\n".join([verdict.text, *notes]))

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from .copies import alike, shapes
+from .graft import lift
 from .masters import master_for
 from .notebooks import Notebook
 from .reports import listed
@@ -26,7 +27,7 @@ def flags(
     sent = Counter((one.owner, one.notebook.project) for one in submissions if one.notebook)
     found = []
     for one, author, copied in zip(submissions, authors, _copies(submissions, master), strict=True):
-        said = [*_identity(one, submissions), *copied]
+        said = [*_identity(one, submissions), *_renamed(one, master), *copied]
         if roster and not author:
             said.append(f"Not found in {roster.sheet.name}.")
         if roster and one.notebook and (named := roster.known_as(one.student)) and named != author:
@@ -56,6 +57,14 @@ def _identity(one: Submission, everyone: Sequence[Submission]) -> Iterator[str]:
     sharing = [o for o in everyone if o.notebook and o.student == one.student and o.owner != one.owner]
     if sharing:
         yield f"The ID {one.student} is also in the work of {listed([_label(o) for o in sharing])}."
+
+
+def _renamed(one: Submission, master: Path | None) -> Iterator[str]:
+    """Right code under another name earns nothing, which the teacher may wish to overrule."""
+    with suppress(ValueError, RecursionError):  # its row will say so
+        answers = lift(one.notebook, master_for(one.notebook, master)) if one.notebook else {}
+        if absent := [name for name, code in answers.items() if not code]:
+            yield f"No function is called {listed(absent)}: renamed or deleted?"
 
 
 def _copies(submissions: Sequence[Submission], master: Path | None) -> list[list[str]]:

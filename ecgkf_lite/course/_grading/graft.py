@@ -129,8 +129,9 @@ def _needed(
     function: str, cells: Sequence[Cell], answers: Mapping[str, list[Cell]], given: Collection[str]
 ) -> Code:
     def sources(name: str, user: Cell) -> list[Cell]:
-        if name in answers:
-            return answers[name]
+        if name in answers:  # with any newer version between it and its user, as "Run All" would leave it
+            newer = [c for own in answers[name] for c in cells if own.place < c.place < user.place]
+            return answers[name] + [cell for cell in newer if _rewrites(cell, name)][-1:]
         others = [cell for cell in cells if cell is not user]
         above = [cell for cell in others if cell.place < user.place and name in cell.defines]
         if name == "*" or above:
@@ -151,6 +152,11 @@ def _needed(
         return [c for need in sorted(needs, key=lambda c: c.place) for c in gather(need, seen)] + [cell]
 
     return [(c.place, c.code) for cell in answers[function] for c in gather(cell, set())]
+
+
+def _rewrites(cell: Cell, name: str) -> bool:
+    """A result that was stored under a function's name is no version of that function."""
+    return name not in cell.blanks and bool(re.search(rf"^def +{name}\b", cell.code, re.M))
 
 
 def _answer(cells: Sequence[Cell], name: str, number: int) -> list[Cell]:

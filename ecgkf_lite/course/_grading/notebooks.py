@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
@@ -16,6 +17,8 @@ ANSWER = re.compile(r"^# Answer (\d{1,6})\b", re.M)
 PERCENT = re.compile(r"^# ?%%(?=\s|$)(.*)$", re.M)  # starts a cell for VS Code, Spyder and Jupytext
 PROSE = re.compile(r"\[(markdown|md|raw)\]")
 PROMPT = re.compile(r"^# In\[[ \d]*\]:$", re.M)  # starts a cell in JupyterLab's export
+CELL_MAGIC = re.compile(r"get_ipython\(\)\.run_cell_magic(\(.*\))")
+LINE_MAGIC = re.compile(r"^([ \t]*)get_ipython\(\)\.(system|run_line_magic)\((.*)\)$", re.M)
 # Without such marks, a cell starts at one of the hand-out's own first lines, or at prose in triple quotes.
 UNMARKED = re.compile(
     r'^(?=# (?:ecgkf hand-out|(?:Given|Figure|Answer \d+|Check \d+)(?::|$))|(?<=\n\n)""")', re.M
@@ -84,7 +87,7 @@ def _script_cells(script: str) -> Cells:
         kinds = ["markdown" if PROSE.search(title) else "code" for title in rest[::2]]
         cells = [("code", first), *zip(kinds, rest[1::2], strict=True)]
     elif PROMPT.search(script):
-        cells = [("code", _without_prose(text)) for text in PROMPT.split(script)]
+        cells = [("code", _without_magic(_without_prose(text))) for text in PROMPT.split(script)]
     else:
         cells = [("code", text) for text in UNMARKED.split(script)]
     return tuple((kind, text.strip("\n")) for kind, text in cells if text.strip())
@@ -94,6 +97,22 @@ def _without_prose(text: str) -> str:
     """nbconvert appends the Markdown that follows a cell, as comments after two blank lines."""
     code, gap, tail = text.rstrip("\n").rpartition("\n\n\n")
     return code if gap and all(line[:1] in ("", "#") for line in tail.split("\n")) else text
+
+
+def _without_magic(text: str) -> str:
+    """nbconvert turns magics into calls, and a cell under `%%time` into a string. They are put back."""
+    if cell := CELL_MAGIC.fullmatch(text.strip()):
+        with suppress(ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
+            name, options, body = ast.literal_eval(cell[1])
+            return f"%%{name} {options}\n{body}"
+    return LINE_MAGIC.sub(_as_typed, text)
+
+
+def _as_typed(call: re.Match[str]) -> str:
+    with suppress(ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
+        words = ast.literal_eval(f"[{call[3]}]")
+        return call[1] + ("!" if call[2] == "system" else "%") + " ".join(words)
+    return call[0]
 
 
 def file_stem(project: str, student: str) -> str:

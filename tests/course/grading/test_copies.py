@@ -1,8 +1,10 @@
 import pytest
 
 from ecgkf_lite.course._grading.copies import LONG, alike, shapes
+from ecgkf_lite.course._grading.flags import flags
 from ecgkf_lite.course._grading.masters import read_master
 from ecgkf_lite.course._grading.notebooks import Notebook
+from ecgkf_lite.course._grading.submissions import Submission
 from tests.course.grading.tiny import RIGHT, filled
 
 HELPER = "def half(value):\n    return value / 2"
@@ -53,3 +55,16 @@ def test_one_long_answer_is_found_though_it_calls_an_answer_that_differs(master)
     long = "return double(x)" + " + x" * LONG
     work = {n: shaped(master, {2: body, 3: long}) for n, body in enumerate(["return 2 * x", "return x + x"])}
     assert alike(work) == {0: {1: [3]}, 1: {0: [3]}}
+
+
+def test_the_teacher_is_told_of_a_renamed_answer(master):
+    sources = filled(master, {1: RIGHT[1]})
+    renamed = [source.replace("def gain", "def my_gain") for source in sources]
+    work = [
+        Submission((student,), Notebook("tiny", student, tuple(("code", text) for text in cells)))
+        for student, cells in [("ada", sources), ("bob", renamed)]
+    ]
+    assert flags(work, [None, None], None, master) == [
+        [],
+        ["No function is called gain: renamed or deleted?"],
+    ]

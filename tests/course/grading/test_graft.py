@@ -92,6 +92,12 @@ def test_the_package_may_not_do_the_work(master, passed, capsys, helper, body):
     assert "asks for your own code" in capsys.readouterr().out
 
 
+def test_a_stray_error_is_mentioned_only_where_points_were_lost(master, passed, capsys):
+    assert passed(filled(master, {1: RIGHT[1] + "\nprint(first)", 2: "return 7\nprint(second)"})) == [1]
+    said = capsys.readouterr().out
+    assert "'first'" not in said and "'second'" in said
+
+
 def test_a_hard_coded_answer_passes_the_visible_check_only(master, passed):
     P, R = Project("tiny", "ada").rng(1).uniform(1, 2, 2)
     sources, names = filled(master, {1: f"return {P / (P + R)}"}), {}
@@ -166,9 +172,27 @@ def test_the_teachers_version_does_not_excuse_a_second_slip(master, passed):
     assert passed(filled(master, {1: "return 7", 2: "return 9 * x * gain(1, 3)"})) == []
 
 
+def test_when_both_versions_fail_the_feedback_gives_both_verdicts(master, passed, capsys):
+    extended = "return 9 * gain(x)\ndef gain(x): return x"
+    assert passed(filled(master, {1: "return 7", 2: extended})) == []
+    assert "With your own the verdict was: not yet. The double is not" in capsys.readouterr().out
+
+
 def test_a_wrong_answer_may_suit_its_authors_later_code(master, passed, capsys):
     assert passed(filled(master, {1: "return R / (P + R)", 2: "return 8 * x * gain(3, 1)"})) == [2]
     assert "teacher" not in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("first", "tasks"), [(RIGHT[1], [1, 2, 3]), ("return 7", [2, 3])])
+def test_a_later_answer_gets_the_new_version_above_it(master, passed, first, tasks):
+    sources = filled(master, RIGHT | {1: first, 2: "return gain(x, 0, scale=2 * x)"})
+    extended = "def gain(P, R, scale):\n    return scale * P / (P + R)"
+    assert passed([*sources[:4], extended, *sources[4:]]) == tasks
+
+
+def test_a_bad_version_between_two_answers_costs_neither(master, passed):
+    sources = filled(master, RIGHT | {2: "return 8 * x * gain(1, 3)"})
+    assert passed([*sources[:4], "def gain(P, R): return 0", *sources[4:]]) == [1, 2, 3]
 
 
 def test_a_list_that_was_called_correct_costs_nothing_later(master, passed, capsys):

@@ -14,6 +14,7 @@ from ecgkf_lite.course._grading.notebooks import parse_notebook
 from ecgkf_lite.course._grading.platforms import senders
 from ecgkf_lite.course._grading.submissions import collect
 from tests.course.grading.downloads import notebook, script, write, zipped
+from tests.course.grading.tiny import HEADER
 
 
 def as_percent(cells):
@@ -48,6 +49,17 @@ def test_a_script_gives_the_grader_the_same_code_as_its_notebook(export):
 
     assert (found.project, found.student) == ("notch", "reader")
     assert answers(found) == answers(master.notebook)
+
+
+@pytest.mark.parametrize(
+    "cell",
+    ["%%time \ndef gain(P, R):\n    return P / (P + R)", "!echo 'a'\n%time one = 1\nif one:\n    %cd .."],
+)
+def test_an_export_gets_its_magics_back(cell):
+    """Left as calls, they would hide a definition, or run a shell command."""
+    exported = as_jupyterlab_exports([("code", HEADER), ("code", cell)])
+    assert "get_ipython()" in exported
+    assert parse_notebook(exported.encode(), "tiny.py").cells[-1][1].strip() == cell
 
 
 @pytest.mark.parametrize(

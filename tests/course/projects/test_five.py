@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import accumulate
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from ecgkf_lite.course import figures
@@ -69,6 +70,14 @@ def test_one_slip_costs_one_task(project, number, right, wrong, capsys):
 def test_lists_cost_nothing():
     lists = edited(find_master("notch").notebook, "np.array(means), np.array(covs)", "means, covs", 2)
     assert sum(points_for(lists)) == 100
+
+
+def test_the_lent_scalar_filter_takes_a_noise_for_each_sample():
+    """Students extend their task 1 to this for task 7, so a slip there needs a version that can too."""
+    master, names = find_master("scalar"), {"np": np}
+    exec(lift(master.notebook, master)["kalman"][-1][1], names)
+    mean, variance = names["kalman"](np.array([2, np.nan]), 1, np.array([1, 3]), np.array([1, np.nan]), 0, 0)
+    assert (mean.tolist(), variance.tolist()) == ([1, 1], [0.5, 3.5])
 
 
 def test_the_search_that_task_4_offers_may_be_used_in_task_6():
