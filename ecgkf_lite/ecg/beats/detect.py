@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
@@ -29,7 +32,8 @@ SHARP_BAND = (20.0, 45.0)  # Hz; a QRS reaches it, and P and T waves hardly do
 REFRACTORY = 0.2  # s; a heart cannot beat again sooner
 THRESHOLD = 0.35  # of the height of the beats nearby; lower finds smaller beats, and more noise
 RHYTHM = 0.6  # the cost of an RR interval, per unit of |log(RR / usual RR)|
-PIECE = 1 << 20  # samples of the envelope made at once
+LONGEST_STRETCH = 1 << 22  # samples searched at once, three hours at 360 Hz; bounds the memory
+OVERLAP = 60.0  # s on each side of a stretch: longer than the neighbourhood by which a beat is judged
 SUMMIT_BAND = (1.0, 35.0)  # Hz; keeps the shape of a QRS, without the baseline or the mains
 
 QRS_HALF = 0.05  # s; the envelope averages over twice this, about one QRS
@@ -146,7 +150,33 @@ def find_r_peaks(x: ArrayLike, fs: float) -> Indices:
 
 
 def _one_lead(x: Array, fs: float) -> tuple[Indices, Array]:
-    """The R peaks, and how clear each is."""
+    """The R peaks, and how clear each is. A long recording is searched in overlapping stretches."""
+    x, fs = as_ecg(x, fs)
+    edges = np.linspace(0, len(x), math.ceil(len(x) / LONGEST_STRETCH) + 1).astype(int)
+    if len(edges) == 2:
+        return _one_stretch(x, fs)
+    peaks, clarity, rest = np.empty(0, np.intp), np.empty(0), REFRACTORY * fs
+    for start, stop in pairwise(edges):
+        first = max(start - round(OVERLAP * fs), 0)
+        stretch = x[first : stop + round(OVERLAP * fs)]
+        if np.isnan(stretch).all():
+            continue
+        try:
+            found, clear = _one_stretch(stretch, fs)
+        except TooFastError:
+            raise
+        except NoBeatsError:  # the lead is off
+            continue
+        found += first
+        # Two stretches may place the beat at their border a sample apart.
+        new = (found > max(start - rest, peaks.max(initial=-len(x)) + rest)) & (found < stop)
+        peaks, clarity = np.append(peaks, found[new]), np.append(clarity, clear[new])
+    if len(peaks) < 2:
+        raise NoBeatsError(NO_BEATS)
+    return peaks, clarity
+
+
+def _one_stretch(x: Array, fs: float) -> tuple[Indices, Array]:
     x, fs = as_ecg(x, fs)
     x = without_rails(x, fs)
     present = ~np.isnan(x)
@@ -195,14 +225,8 @@ def _by_height(envelope: Array, present: NDArray[np.bool_], candidates: Indices,
 
 def qrs_envelope(x: Array, fs: float, edges: tuple[float, float] = QRS_BAND) -> Array:
     """Band-pass, square, average over a QRS's length, and take the root: one hump per beat."""
-    band = band_pass(x, fs, edges)
-    half = round(QRS_HALF * fs)
-    envelope = np.empty(len(x))
-    for k in range(0, len(x), PIECE):  # whole, a day's recording would take a gigabyte of working copies
-        start = max(k - half, 0)
-        power = uniform_filter1d(band[start : k + PIECE + half] ** 2, 2 * half + 1)
-        envelope[k : k + PIECE] = np.sqrt(np.maximum(power[k - start :][:PIECE], 0))
-    return envelope
+    power = uniform_filter1d(band_pass(x, fs, edges) ** 2, 2 * round(QRS_HALF * fs) + 1)
+    return np.sqrt(np.maximum(power, 0))
 
 
 def _humps(envelope: Array, present: NDArray[np.bool_], fs: float) -> Indices:

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import ecgkf_lite as ek
 from ecgkf_lite.ecg import NoBeatsError
+from ecgkf_lite.ecg.beats import detect
 from ecgkf_lite.models import Beat, typical_beat
 
 
@@ -54,3 +55,17 @@ def test_a_gap_or_a_pause_holds_no_beats(filler):
 def test_what_holds_no_beats_says_so(x, message):
     with pytest.raises(NoBeatsError, match=message):
         ek.find_r_peaks(x, 360)
+
+
+@pytest.mark.parametrize("length", [7000, 7200, 10_000])
+def test_a_long_recording_searched_in_stretches_gives_each_beat_once(monkeypatch, length):
+    truth = ek.simulate_ecg(120, heart_rate=75, variability=0, rng=0)
+    x = ek.add_noise(truth.signal, 15, rng=1)[truth.r_peaks[0] :]  # so that borders can fall on beats
+    x = x[: 5 * 7200]
+    x[2 * 7200 - 3000 : 3 * 7200 + 3000] = np.nan  # a stretch with nothing in it
+    whole = ek.find_r_peaks(x, 360)
+    monkeypatch.setattr(detect, "LONGEST_STRETCH", length)
+    monkeypatch.setattr(detect, "OVERLAP", 5.0)
+    assert_allclose(ek.find_r_peaks(x, 360), whole, atol=1)
+    with pytest.raises(NoBeatsError):
+        ek.find_r_peaks(ek.data.white_noise(3 * length, 0), 360)
