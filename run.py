@@ -127,6 +127,8 @@ def uv_settings(python: Path | str = PYTHON) -> dict[str, str] | None:
 def install(*arguments: str) -> None:
     """Install into .venv with uv, which is several times as quick, or else with pip."""
     settings = uv_settings()
+    if settings and sys.dont_write_bytecode:
+        settings["UV_COMPILE_BYTECODE"] = "1"  # as pip does, or every kernel would compile NumPy afresh
     if settings and not attempt(PYTHON, "-m", "uv", "pip", "install", "-p", PYTHON, *arguments, **settings):
         return
     print("Using pip, since uv does not work here. This can take a few minutes.", flush=True)
