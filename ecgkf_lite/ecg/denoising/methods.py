@@ -100,10 +100,10 @@ def denoise(
     "eks2" does not show it, and may be ten times too small there.
 
     "auto" keeps an artefact that is as sharp and as lonely as an odd beat, since one lead cannot tell them
-    apart, and in muscle noise or motion it may remove part of a rare beat. Where the noise is as large as a
-    wave, that wave comes from the other beats, and `std` widens. It removes a recording's own noise too,
-    which a score against that recording counts as harm. It draws no beats in a gap. It changes a clean ECG
-    by a few per cent if its QRS is narrower than a sample.
+    apart. It may remove part of a rare beat that does not stand far above the muscle noise or motion around
+    it. Where the noise is as large as a wave, that wave comes from the other beats, and `std` widens. It
+    removes a recording's own noise too, which a score against that recording counts as harm. It draws no
+    beats in a gap. It changes a clean ECG by a few per cent if its QRS is narrower than a sample.
 
     References
     ----------

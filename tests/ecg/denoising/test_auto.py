@@ -42,6 +42,20 @@ def test_a_lone_ventricular_beat_keeps_its_shape(noise, snr):
     assert prdn(x[beat], estimate) < prdn(x[beat], noisy[beat])
 
 
+@pytest.mark.parametrize("found", [True, False], ids=["found", "missed"])
+@pytest.mark.parametrize("snr", [6, 12])
+def test_a_rare_beat_is_not_taken_for_motion(found, snr):
+    early = TRUTH.r_peaks[29] + 170
+    x, beat, time = TRUTH.signal.copy(), slice(early - 40, early + 150), TRUTH.time - early / 360
+    x[early : TRUTH.r_peaks[30] + 150] = x[early]
+    x += 1.2 * np.exp(-((time / 0.04) ** 2)) - 0.7 * np.exp(-(((time - 0.22) / 0.12) ** 2))
+    motion = sosfilt(butter(2, (0.7, 3), "bandpass", fs=360, output="sos"), ek.data.white_noise(N, 0))
+    noisy = ek.add_noise(x, snr, motion / motion.std() + muscle(N))
+    peaks = np.r_[TRUTH.r_peaks[:30], [early] * found, TRUTH.r_peaks[31:]]
+    result = ek.denoise(noisy, 360, r_peaks=peaks, highpass=None)
+    assert prdn(x[beat], result.signal[beat]) < 1.1 * prdn(x[beat], noisy[beat])
+
+
 def test_real_ventricular_beats_gain_more_than_with_one_shape():
     x = ek.remove_baseline(ek.example_ecg().signal[:, 0], 360)[245 * 360 :]
     noisy = ek.add_noise(x, 6, rng=0)

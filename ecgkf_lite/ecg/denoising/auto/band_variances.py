@@ -1,14 +1,14 @@
 """Of what a template leaves over, how much is noise and how much heart, at each moment and in each band?
 
 Noise is what is loud at the same time, between the QRS complexes. Heart is what is loud at the same place in
-beats that look alike.
+beats that look alike, or too brief and too loud for the noise around it.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import maximum_filter1d, percentile_filter
 
 from ...._arrays import Array
 from .bands import SLOW, band_power, local_mean, white_shares
@@ -25,6 +25,10 @@ FLUTTER = 0.1  # of the signal's power; a smaller hump is not flutter either
 # No beat is quite its template: the least power by which it differs in each band, as a share of the beat's.
 VARIETY = (1e-2, 1e-3, 1e-3, 3e-4)
 SURPRISE = 8.0  # times the expected power, beyond which even a single event belongs to the heart
+AROUND = 6.0  # s of noise with which a single event is compared
+PERCENTILE = 80  # of the power there: above the lulls between swings, and below a few odd beats
+TALL = 0.3  # of the beat's power; a fainter event is too small for a QRS
+EXTENT = (0.1, 0.4)  # s that a beat lasts before and after its QRS
 
 
 class Noise(NamedTuple):
@@ -51,6 +55,18 @@ def fluttering(bands: Array, quiet: Array, fs: float) -> NDArray[np.bool_]:
     return maximum_filter1d(flutter, round(2 * SPAN * fs))
 
 
+def strange_beats(residual: Array, fs: float, beat_power: float) -> Array:
+    """The power of each QRS that the templates have left in the residual, held until its T wave ends.
+
+    It is known by its power from 3 to 12 Hz alone, since the detector is apt to miss just such a beat.
+    """
+    power, step = band_power(residual[1], 1, fs), round(fs / 10)
+    around = percentile_filter(power[::step], PERCENTILE, round(AROUND * fs / step)).repeat(step)
+    loud = power > SURPRISE * around[: len(power)] + TALL * beat_power
+    before, after = (round(seconds * fs) for seconds in EXTENT)
+    return maximum_filter1d(power * loud, before + after + 1, origin=(after - before) // 2)
+
+
 def measure_noise(
     residual: Array, quiet: Array, trust: Array, flutter: NDArray[np.bool_], fs: float, beat_power: float
 ) -> Noise:
@@ -66,6 +82,7 @@ def measure_noise(
         usual = np.median((power / heard)[:, sample][:, heard[sample] >= heard[sample].mean() / 2], axis=1)
         return (power + LEAST_WEIGHT * usual[:, None]) / (heard + LEAST_WEIGHT) + 1e-10
 
+    trust = trust * (strange_beats(residual, fs, beat_power) == 0)  # or the beat would pass for noise
     level = np.vstack([measure(residual[:SLOW], quiet * trust * ~flutter), measure(residual[SLOW:], quiet)])
     white = level[-1] / white_shares(fs)[-1]
     total = np.outer(white_shares(fs), white)
@@ -97,4 +114,5 @@ def heart_power(residual: Array, noise: Noise, grid: BeatGrid, weights: Array, b
         surprising = np.maximum(power - SURPRISE * (expected + recurring), 0)
         unknown = no_beat * np.maximum(power - expected, 0)
         heart[j] = recurring + surprising + unknown + VARIETY[j] * beat_power
+    heart[0] += strange_beats(residual, grid.fs, beat_power)  # its slow waves may be as large as its QRS
     return heart
