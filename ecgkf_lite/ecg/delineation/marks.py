@@ -155,8 +155,10 @@ def delineate(x: ArrayLike, fs: float, method: str = "auto") -> Delineation:
     A biphasic T wave is read as its larger lobe. T onset is the least reliable mark. The beats are those of
     `find_r_peaks`.
 
-    Among beats of one shape that mostly have a P wave, a beat with none is given its neighbours' if the noise
-    is about half as large as that wave, or if many of them lack it, as in a junctional run.
+    Each beat keeps the P wave only if its own height there is more probably the usual one than zero, given
+    the noise. So a junctional beat gets none, but nor may a real P wave under a third as tall as its
+    neighbours'. If the noise is half as large as the wave, about one lone junctional beat in four still gets
+    one. Where most of the twenty beats have no P wave, the rest lose theirs too.
 
     Examples
     --------

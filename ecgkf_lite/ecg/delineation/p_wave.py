@@ -5,6 +5,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import detrend
+from scipy.special import expit
+from scipy.stats import norm
 
 from ..._arrays import Array, Indices
 from .beat_groups import Run
@@ -33,8 +35,10 @@ AGREE = 0.8  # the same in an uneven one, where the average of fibrillatory wave
 AGREE_IF_FEW = 0.9  # the same for fewer than FEW beats, which may agree by chance
 FEW = 5
 CALM = 0.9  # of the beats, the calmest, show what else is there; one artefact must not cost a run its P waves
-ABSENT = 0.3  # of the usual height; a beat with less has no P wave of its own
-ABSENT_SPREADS = 4  # unless that is within this many spreads of the usual height
+VARIES = 0.25  # of the usual height; the SD of real P waves, which change with breathing and with PR
+LEFT_OVER = 0.1  # of the usual height; the SD of what the other waves leave where there is no P wave
+PRIOR_BEATS = (10, 0.5)  # with and without a P wave, added to a run's own counts, since absence is rare
+ROUNDS = 5  # of expectation-maximisation; the two classes settle in fewer
 SD_PER_MAD = 1.48  # for a Gaussian
 
 
@@ -60,7 +64,8 @@ def read_p(run: Run, qrs: Wave, t: Wave | None, rules: Rules) -> tuple[Wave, Ind
     if not (_is_bump(time - centres[i], y, widths[i]) and _agreed(run, centres[i], qrs.on)):
         return None
     alike = widths == widths[i]
-    if np.abs(heights[i]) <= _stray_height(run.beats[:, inside] @ matched[:, alike] / energy[alike]):
+    outputs = run.beats[:, inside] @ matched[:, alike]
+    if np.abs(heights[i]) <= _stray_height(outputs / energy[alike]):
         return None
 
     shares = run.beats[:, inside] @ matched[:, i] / (energy[i] * heights[i])
@@ -71,7 +76,34 @@ def read_p(run: Run, qrs: Wave, t: Wave | None, rules: Rules) -> tuple[Wave, Ind
     half = rules.p_half + rules.p_own * (widths[i] - USUAL_WIDTH)
     on, off = middle - half, min(middle + half, qrs.on)
     wave = Wave(time, heights[i] * kernels[:, i], on, np.clip(centres[i], on, off), off)
-    return wave, np.flatnonzero(shares > min(ABSENT, 1 - ABSENT_SPREADS * spread))
+    # Scaled so that the noise at every place is as large as that of the shares.
+    scale = np.sqrt(energy[alike] * energy[i])
+    noise = _noise(outputs / (scale * heights[i]), shares, kernels[:, i] @ matched[:, alike] / scale)
+    return wave, _present(shares, noise)
+
+
+def _noise(outputs: Array, shares: Array, overlap: Array) -> Array:
+    """The variance of each beat's share, from the matched filter's output in each beat (row) at each place.
+
+    The spread of the shares will not do, since beats with no P wave widen it. So each beat's own P wave,
+    which shows at each place by its overlap, is taken away first.
+    """
+    rest = outputs - np.outer(shares, overlap)
+    own = np.sum((rest - np.median(rest, axis=0)) ** 2, axis=1) / np.sum(1 - overlap**2)
+    return (own + _calm_mean(own)) / 2  # one beat is too short to measure alone, but may hold a burst
+
+
+def _present(shares: Array, noise: Array) -> Indices:
+    """The beats whose P height is more probably the usual one than zero, in a mixture of two Gaussians."""
+    chance = (shares >= min(0.5, shares.max())).astype(float)
+    judged = np.maximum(shares, 0)  # far below zero, the wider Gaussian would win again
+    for _ in range(ROUNDS):
+        usual = np.average(judged, weights=chance)
+        present = norm.logpdf(judged, usual, np.sqrt(noise + (VARIES * usual) ** 2))
+        absent = norm.logpdf(judged, 0, np.sqrt(noise + (LEFT_OVER * usual) ** 2))
+        odds = (chance.sum() + PRIOR_BEATS[0]) / (np.sum(1 - chance) + PRIOR_BEATS[1])
+        chance = expit(present - absent + np.log(odds))
+    return np.flatnonzero(chance > 0.5)
 
 
 def _is_bump(time: Array, y: Array, width: float) -> bool:
@@ -108,7 +140,11 @@ def _stray_height(heights: Array) -> float:
     average, but the others stand elsewhere, and are taller than that bump.
     """
     power = np.mean((heights - np.median(heights, axis=0)) ** 2, axis=1)
-    return float(np.sqrt(np.sort(power)[: int(CALM * len(power))].mean()))
+    return float(np.sqrt(_calm_mean(power)))
+
+
+def _calm_mean(power: Array) -> float:
+    return float(np.sort(power)[: int(CALM * len(power))].mean())
 
 
 @lru_cache(128)

@@ -110,6 +110,32 @@ def test_p_waves_count_only_if_they_are_tied_to_the_qrs(conducted, least, most):
     assert least <= np.isfinite(peaks).mean() <= most
 
 
+def junctional_strip(seed, absent, noise):
+    """Forty beats of one shape, of which those numbered in `absent` have no P wave."""
+    t = np.arange(38 * 250)[:, None] / 250
+    r = 0.6 + np.arange(40) * 60 / 64
+    waves = [(0.2, np.delete(r, absent) - 0.17, 0.023), (1.2, r, 0.01), (0.3, r + 0.27, 0.05)]
+    x = sum(height * np.exp(-0.5 * ((t - at) / width) ** 2).sum(axis=1) for height, at, width in waves)
+    return x + np.random.default_rng(seed).normal(0, noise, len(x))
+
+
+@pytest.mark.parametrize(
+    ("absent", "noise", "method", "most"),
+    [
+        (range(12, 27), 0.03, "auto", 0),
+        (range(12, 27), 0.03, "ekf17", 0),
+        (range(12, 27), 0.12, "auto", 0.15),
+        (range(5, 40, 10), 0.12, "auto", 0.4),
+    ],
+    ids=str,
+)
+def test_junctional_beats_do_not_get_their_neighbours_p_wave(absent, noise, method, most):
+    strips = [junctional_strip(seed, absent, noise) for seed in range(8)]
+    has_p = np.array([np.isfinite(ek.delineate(x, 250, method).p_peak) for x in strips])
+    assert has_p[:, absent].mean() <= most
+    assert np.delete(has_p, absent, axis=1).mean() >= 0.95
+
+
 def test_one_artefact_does_not_cost_the_other_beats_their_p_waves():
     x = simulated(seconds=10)
     r = ek.find_r_peaks(x, 250)
