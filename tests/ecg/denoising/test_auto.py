@@ -92,7 +92,9 @@ def test_no_beat_is_invented_in_a_pause_a_gap_or_saturation():
     noisy[9000:10_080] = np.nan
     result = auto(noisy)
     assert np.abs(result.signal[3700:5660]).max() < 0.2 and np.abs(result.signal[9100:10_000]).max() < 0.3
-    assert_allclose(result.signal[14_500:15_400], 3, atol=0.05)
+    railed = slice(14_500, 15_400)  # counts as a gap, whose band allows for the hidden beats
+    assert np.abs(result.signal[railed]).max() < 0.3
+    assert np.mean((np.abs(result.signal - TRUTH.signal) < 2 * result.std)[railed]) > 0.85
     assert np.mean((np.abs(result.signal - x) < 2 * result.std)[9000:10_080]) > 0.85
     assert ek.snr_improvement(x[16_000:], noisy[16_000:], result.signal[16_000:]) > 12
 
