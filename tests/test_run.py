@@ -67,8 +67,8 @@ def test_refresh_stores_outputs_and_spares_a_notebook_that_fails(tmp_path):
     nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell("print(6 * 7)")]), path)
     refresh.refresh(path)
     notebook = nbformat.read(path, 4)
-    assert notebook.cells[0].outputs[0].text == "42\n"
-    notebook.cells[0].source = "1 / 0"
+    assert notebook.cells[-1].outputs[0].text == "42\n"  # after the cell for Colab
+    notebook.cells[-1].source = "1 / 0"
     nbformat.write(notebook, path)
     before = path.read_bytes()
     with pytest.raises(refresh.CellExecutionError):
