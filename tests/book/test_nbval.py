@@ -19,14 +19,14 @@ def pytest_in(folder, **environment):
 
 def test_nbval_fails_on_one_changed_digit_and_on_nothing_else(tmp_path):
     notebook = nbformat.read(FLAGSHIP, 4)
-    last = next(i for i, cell in enumerate(notebook.cells) if "EKF2 gains" in cell.source)
+    last = next(i for i, cell in enumerate(notebook.cells) if "EKS2 gains" in cell.source)
     del notebook.cells[last + 1 :]
     output = notebook.cells[last].outputs[0]
     output.text = re.sub(r"\d(?= dB)", lambda digit: str((int(digit[0]) + 1) % 10), output.text)
     nbformat.write(notebook, tmp_path / "changed.ipynb")
     result = pytest_in(tmp_path)
     assert result.returncode == 1 and re.search(r"\b1 failed, \d+ passed", result.stdout)
-    assert output.text.splitlines()[-1] in result.stdout
+    assert output.text.splitlines()[0] in result.stdout
 
 
 def test_a_skip_fails_only_in_ci(tmp_path):
